@@ -1,0 +1,1 @@
+"""Files or the demo year, brought to one time axis."""

@@ -1,0 +1,26 @@
+"""A quantity over time, at whatever steps its source has."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """`values[i]` is the mean from `edges[i]` to `edges[i + 1]`, in Unix seconds."""
+
+    edges: Ints
+    values: Floats
+
+    def onto(self, edges: Ints) -> Floats:
+        """Means over other intervals within the signal's span. The integral is conserved."""
+        first = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+        if np.all(edges[1:] <= self.edges[first + 1]):
+            return self.values[first]
+        cuts = np.union1d(edges, self.edges[(self.edges > edges[0]) & (self.edges < edges[-1])])
+        pieces = self.values[np.searchsorted(self.edges, cuts[:-1], side="right") - 1] * np.diff(cuts)
+        return np.add.reduceat(pieces, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)
