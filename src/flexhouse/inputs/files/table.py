@@ -1,0 +1,172 @@
+"""The table in a text file: its header, its cells, and the line that each row came from."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from flexhouse.errors import InputError
+from flexhouse.inputs.files.cells import Cells, Mask, shown, tidy
+from flexhouse.inputs.files.text import read_text
+from flexhouse.inputs.signal import Ints
+
+SEPARATORS = ",;\t| "
+HEADER_LINES = 200  # the header is looked for this far down
+CELL_BYTES = 64  # longer cells are cut; no stamp or number comes near
+BLOCK_BYTES = 2**21
+MAX_COLUMNS = 500
+
+Block = tuple[Ints, list[Cells]]  # line numbers and columns
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of text. Those that the header does not reach have an empty name."""
+
+    path: Path
+    separator: str
+    header_line: int
+    names: list[str]
+    lines: Ints
+    columns: list[Cells]
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.path}, row {self.lines[row]}"
+
+    def fault(self, row: int | np.integer, message: str) -> InputError:
+        return InputError(f"{self.place(row)}: {message}")
+
+    def header_fault(self, message: str) -> InputError:
+        return InputError(f"{self.path}, row {self.header_line}: {message}")
+
+    def only(self, keep: Mask) -> "Table":
+        """The table with just the marked rows."""
+        kept = np.flatnonzero(keep)
+        unbroken = len(kept) > 0 and kept[-1] - kept[0] + 1 == len(kept)
+        rows = slice(kept[0], kept[-1] + 1) if unbroken else kept  # a slice copies nothing
+        return replace(self, lines=self.lines[rows], columns=[cells[rows] for cells in self.columns])
+
+    def refuse_overflow(self) -> None:
+        """A cell beyond the header means that the cells before it may have slipped."""
+        width = max(index for index, name in enumerate(self.names) if name) + 1
+        for cells in self.columns[width:]:
+            for row in np.flatnonzero(cells != b"")[:1]:
+                raise self.fault(
+                    row,
+                    f"{shown(cells[row])} lies beyond the header's {width} columns. Remove it or name its "
+                    f"column, and put quotes around any cell that holds a {self.separator!r}.",
+                )
+
+
+def read_table(path: Path, score: Callable[[list[str]], float]) -> Table:
+    """Read the rows below the line that `score` rates most like a header.
+
+    Empty rows, `#` comments and repeats of the header are left out.
+    """
+    text = read_text(path)
+    line, start, separator, names = _find_header(path, text, score)
+    blocks = list(_blocks(path, text, start, line + 1, separator))
+    del text
+    lines = np.concatenate([np.empty(0, np.int64), *(numbers for numbers, _ in blocks)])
+    width = max([len(names), *(len(cells) for _, cells in blocks)])
+    columns = []
+    for _ in range(width):
+        parts = (cells.pop(0) if cells else np.zeros(len(numbers), "S1") for numbers, cells in blocks)
+        columns.append(np.concatenate([np.empty(0, "S1"), *parts]))
+    names += [""] * (width - len(names))
+    filled = np.any([cells != b"" for cells in columns], axis=0)
+    repeat = np.all([cells == name.encode() for cells, name in zip(columns, names, strict=True)], axis=0)
+    comment = np.strings.startswith(columns[0], b"#") & ~_is_cell_error(columns[0])
+    return Table(path, separator, line, names, lines, columns).only(filled & ~repeat & ~comment)
+
+
+def _is_cell_error(cells: Cells) -> Mask:
+    """Spreadsheets write #N/A and #REF! into cells. Such rows are data, not comments."""
+    return (cells == b"#N/A") | np.strings.endswith(cells, b"!")
+
+
+def _find_header(
+    path: Path, text: bytes, score: Callable[[list[str]], float]
+) -> tuple[int, int, str, list[str]]:
+    """The header's line number, the offset of the line after it, the separator and the names."""
+    candidates = []
+    end = 0
+    for number, line in enumerate(islice(io.BytesIO(text), HEADER_LINES), 1):
+        end += len(line)
+        if re.search(rb"[A-Za-z]{3}", line) or (line.strip() and not candidates):
+            words = line[:50_000].decode(errors="replace").rstrip("\n")
+            for separator in SEPARATORS:
+                cells = next(csv.reader([words], delimiter=separator, skipinitialspace=True))
+                names = [cell.strip() for cell in cells]
+                # A title may list the columns too: prefer real separators, and lines that are no comment.
+                rank = (score(names), separator != " ", not words.startswith("#"))
+                candidates.append((rank, (number, end, separator, names)))
+    if not candidates:
+        raise InputError(f"{path} is empty. Give a table with a header and rows of data.")
+    return max(candidates, key=lambda candidate: candidate[0])[1]
+
+
+def _blocks(path: Path, text: bytes, start: int, line: int, separator: str) -> Iterator[Block]:
+    """Split the text block by block, so that the parser's own memory stays small."""
+    while start < len(text):
+        end = text.find(b"\n", start + BLOCK_BYTES) + 1 or len(text)
+        block = text[start:end]
+        codes = np.frombuffer(block, np.uint8)
+        ends = np.flatnonzero(codes == ord("\n"))
+        widths = np.diff(np.searchsorted(np.flatnonzero(codes == ord(separator)), ends), prepend=0) + 1
+        if widths.max() > MAX_COLUMNS:
+            raise InputError(
+                f"{path}, row {line + widths.argmax()}: over {MAX_COLUMNS} cells. Remove unused columns."
+            )
+        columns = _split_lines(block, separator, int(widths.max()))
+        if not columns or len(columns[0]) != len(ends):
+            yield from _split_records(path, text[start:], line, separator)
+            return
+        yield np.arange(line, line + len(ends)), columns
+        start, line = end, line + len(ends)
+
+
+def _split_lines(block: bytes, separator: str, width: int) -> list[Cells]:
+    """The fast way, with pandas' C parser. It gives no columns where that parser gives up."""
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            sep=separator,
+            names=range(width),
+            dtype=f"S{CELL_BYTES}",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except (pd.errors.ParserError, pd.errors.EmptyDataError):
+        return []
+    return [tidy(np.asarray(frame[index], f"S{CELL_BYTES}")) for index in range(width)]
+
+
+def _split_records(path: Path, text: bytes, first: int, separator: str) -> Iterator[Block]:
+    """The slow way, which keeps count of the lines when a quoted cell spans several."""
+    reader = csv.reader(map(bytes.decode, io.BytesIO(text)), delimiter=separator, skipinitialspace=True)
+    line = first
+    while True:
+        lines, rows = [], []
+        try:
+            for row in islice(reader, 20_000):
+                if first + reader.line_num > line + 1 and re.search(r"\n\d+[-./]\d+[-./]\d", "".join(row)):
+                    raise csv.Error  # the quote has swallowed rows of data
+                lines.append(line)
+                rows.append([cell.encode() for cell in row])
+                line = first + reader.line_num
+        except csv.Error:
+            raise InputError(f"{path}, row {line}: a quote is left open. Close or remove it.") from None
+        if not rows:
+            return
+        width = max(map(len, rows))
+        cells = np.array([row + [b""] * (width - len(row)) for row in rows], f"S{CELL_BYTES}")
+        yield np.array(lines), [tidy(column) for column in cells.T]
