@@ -1,0 +1,159 @@
+"""Sunlight on panels and windows, and the PV power it gives. The models are pvlib's.
+
+`edges` are Unix seconds and every series is a mean over the intervals between them. pvlib is slow to import,
+so it is imported where it is used.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from flexhouse.inputs.signal import Floats, Ints
+
+ALBEDO = 0.2  # grass; snow is not modelled
+TEMPERATURE_COEFFICIENT_PER_K = -0.0037  # crystalline silicon
+LOW_SUN_ZENITH_DEG = 85.0  # beyond it, dividing by cos(zenith) only magnifies errors of timing and sensors
+SUN_STEP_S = 900  # finer axes interpolate the sun's direction
+FACADE_SHARES = {0: 0.4, 90: 0.2, 180: 0.2, 270: 0.2}  # by degrees from the equator-facing wall
+
+
+class Sun(NamedTuple):
+    """The sun at the middle of each interval."""
+
+    zenith_deg: Floats
+    azimuth_deg: Floats
+    extraterrestrial_w_m2: Floats  # normal to the beam
+    day_of_year: Floats
+
+
+class _Sky(NamedTuple):
+    """Irradiance in W/m², with ghi = dhi + dni * cos(zenith)."""
+
+    ghi: Floats
+    dhi: Floats
+    dni: Floats
+
+
+def sun_position(edges: Ints, latitude: float, longitude: float) -> Sun:
+    """The sun at interval midpoints. The arrays are cached, and so read-only."""
+    return _sun_position(np.asarray(edges, dtype=np.int64).tobytes(), latitude, longitude)
+
+
+@lru_cache(maxsize=4)
+def _sun_position(edge_bytes: bytes, latitude: float, longitude: float) -> Sun:
+    import pandas as pd
+    from pvlib import irradiance, solarposition
+
+    edges = np.frombuffer(edge_bytes, dtype=np.int64)
+    middles = (edges[:-1] + edges[1:]) // 2
+    coarse = np.arange(middles[0], middles[-1] + SUN_STEP_S, SUN_STEP_S)
+    knots = coarse if len(coarse) < len(middles) else middles
+    times = pd.to_datetime(knots, unit="s", utc=True).as_unit("ns")
+    position = solarposition.ephemeris(times, latitude, longitude)
+    zenith, azimuth = np.radians(position[["apparent_zenith", "azimuth"]].to_numpy().T)
+    day = times.day_of_year.to_numpy(dtype=np.float64)
+    # The direction is interpolated as a vector, because azimuth jumps at north and overhead.
+    east, north, up, extraterrestrial = (
+        np.interp(middles, knots, values)
+        for values in (
+            np.sin(zenith) * np.sin(azimuth),
+            np.sin(zenith) * np.cos(azimuth),
+            np.cos(zenith),
+            irradiance.get_extra_radiation(day),
+        )
+    )
+    sun = Sun(
+        zenith_deg=np.degrees(np.arctan2(np.hypot(east, north), up)),
+        azimuth_deg=np.degrees(np.arctan2(east, north)) % 360,
+        extraterrestrial_w_m2=extraterrestrial,
+        day_of_year=day[np.searchsorted(knots, middles, side="right") - 1],
+    )
+    for array in sun:
+        array.flags.writeable = False
+    return sun
+
+
+def plane_irradiance(
+    edges: Ints,
+    ghi: Floats,
+    dhi: Floats | None,
+    latitude: float,
+    longitude: float,
+    tilt_deg: float,
+    azimuth_deg: float | None,
+) -> Floats:
+    """W/m² on a tilted plane, from global and diffuse horizontal irradiance in W/m².
+
+    An azimuth of 180 is south, and None faces the equator. Without `dhi`, the Erbs model estimates it.
+    """
+    sun = sun_position(edges, latitude, longitude)
+    facing = _equator_azimuth_deg(latitude) if azimuth_deg is None else azimuth_deg
+    return _transpose(sun, _split(sun, ghi, dhi), tilt_deg, facing)
+
+
+def facade_irradiance(
+    edges: Ints, ghi: Floats, dhi: Floats | None, latitude: float, longitude: float
+) -> Floats:
+    """W/m² on vertical windows, of which 40% face the equator and 20% each other side."""
+    sun = sun_position(edges, latitude, longitude)
+    sky = _split(sun, ghi, dhi)
+    total = np.zeros(len(ghi))
+    for turn_deg, share in FACADE_SHARES.items():
+        total += share * _transpose(sun, sky, 90.0, (_equator_azimuth_deg(latitude) + turn_deg) % 360)
+    return total
+
+
+def pv_kw_per_kwp(
+    plane_w_m2: Floats, temp_air_c: Floats, wind_speed_m_s: Floats, loss_fraction: float
+) -> Floats:
+    """PVWatts power at the Faiman cell temperature.
+
+    `loss_fraction` covers all else: inverter, wiring, reflection, soiling and shading.
+    """
+    from pvlib import pvsystem, temperature
+
+    cell_c = temperature.faiman(plane_w_m2, temp_air_c, np.maximum(wind_speed_m_s, 0.0))
+    dc = pvsystem.pvwatts_dc(plane_w_m2, cell_c, pdc0=1.0, gamma_pdc=TEMPERATURE_COEFFICIENT_PER_K)
+    return np.maximum(dc, 0.0) * (1.0 - loss_fraction)
+
+
+def _equator_azimuth_deg(latitude: float) -> float:
+    return 180.0 if latitude >= 0 else 0.0
+
+
+def _split(sun: Sun, ghi: Floats, dhi: Floats | None) -> _Sky:
+    """Split into beam and diffuse. Light that the beam cannot physically carry counts as diffuse."""
+    from pvlib import atmosphere, irradiance
+
+    ghi = np.fmax(ghi, 0.0)  # pyranometers read below zero at night
+    if dhi is None:
+        dhi = irradiance.erbs(ghi, sun.zenith_deg, sun.day_of_year)["dhi"]
+    cos_zenith = np.maximum(np.cos(np.radians(sun.zenith_deg)), 0.0)
+    dni = np.fmax(ghi - np.maximum(dhi, 0.0), 0.0) / _floored_cos(sun.zenith_deg)
+    # Meinel's law of extinction caps the beam, with the transmittance of very clean air.
+    airmass = atmosphere.get_relative_airmass(np.minimum(sun.zenith_deg, 90.0))
+    dni = np.minimum(dni, sun.extraterrestrial_w_m2 * 0.82 ** (airmass**0.678) * (cos_zenith > 0))
+    return _Sky(ghi, np.maximum(ghi - dni * cos_zenith, 0.0), dni)
+
+
+def _floored_cos(zenith_deg: Floats) -> Floats:
+    return np.cos(np.radians(np.minimum(zenith_deg, LOW_SUN_ZENITH_DEG)))
+
+
+def _transpose(sun: Sun, sky: _Sky, tilt_deg: float, azimuth_deg: float) -> Floats:
+    """Beam, sky and ground light on a plane, by Hay and Davies."""
+    from pvlib import irradiance
+
+    total = np.zeros(len(sky.ghi))
+    lit = sky.ghi > 0
+    zenith, dni = sun.zenith_deg[lit], sky.dni[lit]
+    facing = np.maximum(irradiance.aoi_projection(tilt_deg, azimuth_deg, zenith, sun.azimuth_deg[lit]), 0.0)
+    # The floor damps circumsolar light at low sun; a flat plane still gets all of it.
+    floor = _floored_cos(zenith) * np.sin(np.radians(tilt_deg))
+    ratio = facing / np.maximum(np.cos(np.radians(zenith)), np.maximum(floor, 1e-9))
+    diffuse = irradiance.haydavies(
+        tilt_deg, azimuth_deg, sky.dhi[lit], dni, sun.extraterrestrial_w_m2[lit], projection_ratio=ratio
+    )
+    total[lit] = dni * facing + diffuse + irradiance.get_ground_diffuse(tilt_deg, sky.ghi[lit], ALBEDO)
+    return total
