@@ -24,7 +24,7 @@ def read_native(path: Path, options: Options) -> Reading:
     columns = _find_columns(table, notes)
     clock = [columns.pop(name) for name in ("date", "time") if name in columns]
     table = _without_margins(table, _stamp_cells(table, clock), notes)
-    table.refuse_overflow()
+    table.check_widths(notes)
     starts = read_stamps(table, _stamp_cells(table, clock), options, notes)
     numbers = read_numbers(table, columns, options)
     for name in columns:

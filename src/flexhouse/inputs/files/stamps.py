@@ -37,7 +37,7 @@ SPELLINGS = [
         rf"{_DAY}\.?[-/ ]?{_MONTH}[-/, ]*(?P<year>0000|00){_CLOCK}",
         rf"{_MONTH}[-/ ]{_DAY}[-/, ]+(?P<year>0000|00){_CLOCK}",
         rf"(?P<year>0000)[-/ ]{_MONTH}[-/ ]{_DAY}{_CLOCK}",
-        r"(?P<unix>0{9,10})(?:000|\.0+)?",
+        r"(?!0{12}$)(?P<unix>0{9,10})(?:000|\.0+)?",
         r"(?P<year>0000)(?P<month>00)(?P<day>00)[t :_]?(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?"
         + _ZONE,
         r"(?P<serial>00000(?:[.,]0+)?)",
@@ -68,7 +68,10 @@ def read_stamps(table: Table, cells: Cells, options: Options, notes: list[str]) 
         local[rows] = not any(map(fields.text, ("zone", "sign", "unix")))
         seconds[rows], valid = _clock(fields)
         if fields.text("unix"):
-            seconds[rows] = fields["unix"]
+            seconds[rows] = unix = fields["unix"]
+            valid &= not _midnight(unix // 10**6, unix // 10**4 % 100, unix // 100 % 100)[
+                1
+            ].all()  # YYYYMMDDHH
         elif fields.text("serial"):  # a spreadsheet's days since 1899-12-30
             days = np.strings.replace(cells[rows], b",", b".").astype(float)
             seconds[rows] = np.rint((days - 25_569) * DAY_S)
@@ -143,7 +146,9 @@ def _midnight(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
 def _refuse_invalid(table: Table, cells: Cells, rows: Ints) -> None:
     if len(rows):
         row = rows.min()
-        raise table.fault(row, f"{shown(cells[row])} is no real date and time. Write it like {EXAMPLE}.")
+        raise table.fault(
+            row, f"{shown(cells[row])} is no real date and time, or reads two ways. Write it like {EXAMPLE}."
+        )
 
 
 def _settle_order(

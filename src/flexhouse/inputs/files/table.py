@@ -22,7 +22,8 @@ CELL_BYTES = 64  # longer cells are cut; no stamp or number comes near
 BLOCK_BYTES = 2**21
 MAX_COLUMNS = 500
 
-Block = tuple[Ints, list[Cells]]  # line numbers and columns
+Block = tuple[Ints, Ints, list[Cells]]  # line numbers, cells in each row, columns
+Header = tuple[int, int, str, list[str]]  # line number, offset of the next line, separator, names
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Table:
     header_line: int
     names: list[str]
     lines: Ints
+    short: Mask  # rows that end before the header does
     columns: list[Cells]
 
     def place(self, row: int | np.integer) -> str:
@@ -50,11 +52,17 @@ class Table:
         kept = np.flatnonzero(keep)
         unbroken = len(kept) > 0 and kept[-1] - kept[0] + 1 == len(kept)
         rows = slice(kept[0], kept[-1] + 1) if unbroken else kept  # a slice copies nothing
-        return replace(self, lines=self.lines[rows], columns=[cells[rows] for cells in self.columns])
+        columns = [cells[rows] for cells in self.columns]
+        return replace(self, lines=self.lines[rows], short=self.short[rows], columns=columns)
 
-    def refuse_overflow(self) -> None:
-        """A cell beyond the header means that the cells before it may have slipped."""
-        width = max(index for index, name in enumerate(self.names) if name) + 1
+    def check_widths(self, notes: list[str]) -> None:
+        """Cells may have slipped in a row of the wrong length: refuse long ones, and warn of short ones."""
+        width = _named(self.names)
+        if self.short.any():
+            notes.append(
+                f"{self.place(self.short.argmax())}: {self.short.sum()} row(s) have fewer cells than the "
+                "header. Their last cells were taken as blank: check that no earlier one was lost."
+            )
         for cells in self.columns[width:]:
             for row in np.flatnonzero(cells != b"")[:1]:
                 raise self.fault(
@@ -73,17 +81,23 @@ def read_table(path: Path, score: Callable[[list[str]], float]) -> Table:
     line, start, separator, names = _find_header(path, text, score)
     blocks = list(_blocks(path, text, start, line + 1, separator))
     del text
-    lines = np.concatenate([np.empty(0, np.int64), *(numbers for numbers, _ in blocks)])
-    width = max([len(names), *(len(cells) for _, cells in blocks)])
+    lines = np.concatenate([np.empty(0, np.int64), *(numbers for numbers, _, _ in blocks)])
+    short = np.concatenate([np.empty(0, bool), *(widths < _named(names) for _, widths, _ in blocks)])
+    width = max([len(names), *(len(cells) for _, _, cells in blocks)])
     columns = []
     for _ in range(width):
-        parts = (cells.pop(0) if cells else np.zeros(len(numbers), "S1") for numbers, cells in blocks)
+        parts = (cells.pop(0) if cells else np.zeros(len(numbers), "S1") for numbers, _, cells in blocks)
         columns.append(np.concatenate([np.empty(0, "S1"), *parts]))
     names += [""] * (width - len(names))
     filled = np.any([cells != b"" for cells in columns], axis=0)
     repeat = np.all([cells == name.encode() for cells, name in zip(columns, names, strict=True)], axis=0)
     comment = np.strings.startswith(columns[0], b"#") & ~_is_cell_error(columns[0])
-    return Table(path, separator, line, names, lines, columns).only(filled & ~repeat & ~comment)
+    return Table(path, separator, line, names, lines, short, columns).only(filled & ~repeat & ~comment)
+
+
+def _named(names: list[str]) -> int:
+    """The number of columns up to the last that has a name."""
+    return max((count for count, name in enumerate(names, 1) if name), default=0)
 
 
 def _is_cell_error(cells: Cells) -> Mask:
@@ -91,11 +105,8 @@ def _is_cell_error(cells: Cells) -> Mask:
     return (cells == b"#N/A") | np.strings.endswith(cells, b"!")
 
 
-def _find_header(
-    path: Path, text: bytes, score: Callable[[list[str]], float]
-) -> tuple[int, int, str, list[str]]:
-    """The header's line number, the offset of the line after it, the separator and the names."""
-    candidates = []
+def _find_header(path: Path, text: bytes, score: Callable[[list[str]], float]) -> Header:
+    candidates: list[tuple[tuple[float, bool, bool], Header]] = []
     end = 0
     for number, line in enumerate(islice(io.BytesIO(text), HEADER_LINES), 1):
         end += len(line)
@@ -128,7 +139,7 @@ def _blocks(path: Path, text: bytes, start: int, line: int, separator: str) -> I
         if not columns or len(columns[0]) != len(ends):
             yield from _split_records(path, text[start:], line, separator)
             return
-        yield np.arange(line, line + len(ends)), columns
+        yield np.arange(line, line + len(ends)), widths, columns
         start, line = end, line + len(ends)
 
 
@@ -167,6 +178,7 @@ def _split_records(path: Path, text: bytes, first: int, separator: str) -> Itera
             raise InputError(f"{path}, row {line}: a quote is left open. Close or remove it.") from None
         if not rows:
             return
-        width = max(map(len, rows))
+        widths = np.array([len(row) for row in rows])
+        width = int(widths.max())
         cells = np.array([row + [b""] * (width - len(row)) for row in rows], f"S{CELL_BYTES}")
-        yield np.array(lines), [tidy(column) for column in cells.T]
+        yield np.array(lines), widths, [tidy(column) for column in cells.T]
