@@ -107,9 +107,7 @@ def rows(prefix, measure, real, generated):
     measured, demo = (pd.DataFrame(map(measure, frames)) for frames in (real, generated))
     for name, values in demo.items():
         spread = f"{text(values.min())} to {text(values.max())}"
-        print(
-            f"| {prefix}{name} | {', '.join(map(text, measured[name]))} | {text(values.mean())} | {spread} |"
-        )
+        print(f"| {prefix}{name} | {', '.join(map(text, measured[name]))} | {text(values.mean())} | {spread} |")
 
 
 def main():

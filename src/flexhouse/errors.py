@@ -1,11 +1,21 @@
 """The error that users are meant to read, and helpers that word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """A fault in a config or an input file. The message names the place and the mend."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the place, if there is one, in front of an `InputError` from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

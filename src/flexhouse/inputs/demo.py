@@ -121,9 +121,7 @@ def _wind(rng: np.random.Generator, months: _Months) -> Floats:
     return speed * (_seasonal(statistics.WIND_M_S, 0) + _daily_cycle(statistics.WIND_DAILY_RANGE_M_S))
 
 
-def _spot(
-    rng: np.random.Generator, prices: statistics.PriceYear, times: pd.DatetimeIndex, months: _Months
-) -> Floats:
+def _spot(rng: np.random.Generator, prices: statistics.PriceYear, times: pd.DatetimeIndex, months: _Months) -> Floats:
     """Rank the hours by scarcity, a daily shape plus noise, and deal out the year's prices in that order."""
     local = times.tz_convert(TIMEZONE)
     weekday, weekend = (

@@ -92,9 +92,7 @@ def plane_irradiance(
     return _transpose(sun, _split(sun, ghi, dhi), tilt_deg, facing)
 
 
-def facade_irradiance(
-    edges: Ints, ghi: Floats, dhi: Floats | None, latitude: float, longitude: float
-) -> Floats:
+def facade_irradiance(edges: Ints, ghi: Floats, dhi: Floats | None, latitude: float, longitude: float) -> Floats:
     """W/m² on vertical windows, of which 40% face the equator and 20% each other side."""
     sun = sun_position(edges, latitude, longitude)
     sky = _split(sun, ghi, dhi)
@@ -104,9 +102,7 @@ def facade_irradiance(
     return total
 
 
-def pv_kw_per_kwp(
-    plane_w_m2: Floats, temp_air_c: Floats, wind_speed_m_s: Floats, loss_fraction: float
-) -> Floats:
+def pv_kw_per_kwp(plane_w_m2: Floats, temp_air_c: Floats, wind_speed_m_s: Floats, loss_fraction: float) -> Floats:
     """PVWatts power at the Faiman cell temperature.
 
     `loss_fraction` covers all else: inverter, wiring, reflection, soiling and shading.

@@ -64,9 +64,7 @@ def _find_columns(table: Table, notes: list[str]) -> dict[str, int]:
     if not columns.keys() & QUANTITIES.keys():
         mend = f"Name the columns, in these units, from: {', '.join(QUANTITIES)}."
         raise table.header_fault(" ".join(["no column holds a known quantity.", mend, *hints]))
-    notes += [
-        f"{table.path}: ignored a column. {hint} If so, rename it and check its unit." for hint in hints
-    ]
+    notes += [f"{table.path}: ignored a column. {hint} If so, rename it and check its unit." for hint in hints]
     return columns
 
 

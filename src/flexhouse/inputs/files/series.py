@@ -90,8 +90,7 @@ def _steps(table: Table, rows: Ints, starts: Ints, notes: list[str]) -> Ints:
         )
     for run in np.flatnonzero(np.diff(step))[:1] + 1:
         notes.append(
-            f"{table.place(rows[first[run]])}: the step changes from {step[run - 1] / 60:g} to "
-            f"{step[run] / 60:g} min."
+            f"{table.place(rows[first[run]])}: the step changes from {step[run - 1] / 60:g} to {step[run] / 60:g} min."
         )
     return np.append(np.repeat(step, count), step[-1])
 

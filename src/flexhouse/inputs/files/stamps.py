@@ -38,8 +38,7 @@ SPELLINGS = [
         rf"{_MONTH}[-/ ]{_DAY}[-/, ]+(?P<year>0000|00){_CLOCK}",
         rf"(?P<year>0000)[-/ ]{_MONTH}[-/ ]{_DAY}{_CLOCK}",
         r"(?!0{12}$)(?P<unix>0{9,10})(?:000|\.0+)?",
-        r"(?P<year>0000)(?P<month>00)(?P<day>00)[t :_]?(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?"
-        + _ZONE,
+        r"(?P<year>0000)(?P<month>00)(?P<day>00)[t :_]?(?P<hour>00):?(?P<minute>00)(?::?(?P<second>00))?" + _ZONE,
         r"(?P<serial>00000(?:[.,]0+)?)",
     )
 ]
@@ -61,17 +60,13 @@ def read_stamps(table: Table, cells: Cells, options: Options, notes: list[str]) 
     for shape, rows in shapes(cells):
         match = _match(shape)
         if not match:
-            raise table.fault(
-                rows[0], f"{shown(cells[rows[0]])} is not a date and time. Write it like {EXAMPLE}."
-            )
+            raise table.fault(rows[0], f"{shown(cells[rows[0]])} is not a date and time. Write it like {EXAMPLE}.")
         fields = _Fields(match, cells[rows])
         local[rows] = not any(map(fields.text, ("zone", "sign", "unix")))
         seconds[rows], valid = _clock(fields)
         if fields.text("unix"):
             seconds[rows] = unix = fields["unix"]
-            valid &= not _midnight(unix // 10**6, unix // 10**4 % 100, unix // 100 % 100)[
-                1
-            ].all()  # YYYYMMDDHH
+            valid &= not _midnight(unix // 10**6, unix // 10**4 % 100, unix // 100 % 100)[1].all()  # YYYYMMDDHH
         elif fields.text("serial"):  # a spreadsheet's days since 1899-12-30
             days = np.strings.replace(cells[rows], b",", b".").astype(float)
             seconds[rows] = np.rint((days - 25_569) * DAY_S)

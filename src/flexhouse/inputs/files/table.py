@@ -132,9 +132,7 @@ def _blocks(path: Path, text: bytes, start: int, line: int, separator: str) -> I
         ends = np.flatnonzero(codes == ord("\n"))
         widths = np.diff(np.searchsorted(np.flatnonzero(codes == ord(separator)), ends), prepend=0) + 1
         if widths.max() > MAX_COLUMNS:
-            raise InputError(
-                f"{path}, row {line + widths.argmax()}: over {MAX_COLUMNS} cells. Remove unused columns."
-            )
+            raise InputError(f"{path}, row {line + widths.argmax()}: over {MAX_COLUMNS} cells. Remove unused columns.")
         columns = _split_lines(block, separator, int(widths.max()))
         if not columns or len(columns[0]) != len(ends):
             yield from _split_records(path, text[start:], line, separator)

@@ -1,0 +1,23 @@
+"""flexhouse: the studies of config/config.yaml, or of --configfile, from cases to figures."""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/gather.smk"
+include: "workflow/rules/figures.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        for_each_study("summary.nc"),
+        for_each_study("figures"),
+        rules.check.output,
+
+
+onstart:
+    save(PLAN)

@@ -1,0 +1,10 @@
+# From the project's root: conda env create -f envs/environment.yaml
+name: flexhouse
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e ..

@@ -1,0 +1,71 @@
+"""The public functions."""
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from flexhouse.case import Overrides, build_case, flatten, houses
+from flexhouse.case.yaml_file import read_mapping
+from flexhouse.datasets import describe, global_attrs, time_coords
+from flexhouse.errors import InputError, within
+from flexhouse.simulation import run_case
+from flexhouse.studies.config import parse_study
+from flexhouse.studies.in_memory import run_study
+
+Description = Mapping[str, Any] | str | PathLike[str]
+
+
+def _mapping(description: Description) -> dict[str, Any]:
+    if isinstance(description, Mapping):
+        return dict(description)
+    if not isinstance(description, str | PathLike):
+        raise InputError(f"Give a mapping of keys, a preset's name or a YAML file, not {description!r}.")
+    path = Path(description)
+    if description in houses() or not (path.suffix or path.exists()):
+        return {"house": str(description)}
+    return read_mapping(path)
+
+
+def case_overrides(description: Description) -> Overrides:
+    """The dotted keys of a case, which may stand at the top or under `set`."""
+    keys = _mapping(description)
+    if "studies" in keys or "sweep" in keys:
+        raise InputError("This describes studies, not one case. Run it with `snakemake --configfile FILE`.")
+    fixed = keys.pop("set", None) or {}
+    if not isinstance(fixed, Mapping):
+        raise InputError("set must hold keys and values, such as `pv.kwp: 6`.")
+    return flatten(keys) | flatten(fixed)
+
+
+def simulate(case: Description = "salpakari") -> xr.Dataset:
+    """Simulate one case, and return its annual figures and time series.
+
+    `case` is a preset's name, a YAML file, or a mapping such as `{"house": "delgado", "pv.kwp": 6}`.
+    Keys may be dotted or nested. A fault in them or in an input file raises `InputError`.
+    """
+    overrides = case_overrides(case)
+    with within("" if isinstance(case, Mapping) or not Path(case).is_file() else str(case)):
+        built = build_case(overrides)
+    result = run_case(built)
+    given = result.scenario.given
+    annual = {name: ((), value, describe(name)) for name, value in result.figures.items()}
+    series = {name: ("time", values.copy(), describe(name)) for name, values in result.series().items()}
+    config = built.model_dump(mode="json")
+    attrs = global_attrs(f"flexhouse run: {built.house}", config, dict(given.hashes), given.synthetic, result.warnings)
+    return xr.Dataset({**annual, **series}, time_coords(given.axis.edges), attrs)
+
+
+def sweep(study: Description) -> xr.Dataset:
+    """Run a study in this process, and return its annual figures over the swept dimensions.
+
+    `study` is a mapping or a YAML file with the keys of one entry of `studies` in config.yaml.
+    A case that fails gives NaN, its cause in the variable `error`, and a warning.
+    """
+    dataset, failures = run_study(parse_study(_mapping(study)))
+    for failure in failures:
+        warnings.warn(failure, stacklevel=2)
+    return dataset

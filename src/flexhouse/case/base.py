@@ -1,0 +1,100 @@
+"""What all sections of a case share."""
+
+import hashlib
+import re
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from flexhouse.errors import nearest
+
+
+class Section(BaseModel):
+    """A group of keys. The docstring under each field is its entry in the config reference."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        str_strip_whitespace=True,
+    )
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the values. Do not `model_copy` a section: the copy would keep this one."""
+        return hashlib.blake2b(self.model_dump_json().encode(), digest_size=12).hexdigest()
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = {zone.lower(): zone for zone in available_timezones()}
+        if name.lower() in known:
+            return known[name.lower()]
+        ending = [zone for key, zone in known.items() if key.endswith("/" + name.lower())]
+        hint = nearest(name, ending) if ending else "Give an IANA name such as Europe/Helsinki or UTC."
+        raise ValueError(f"this is not a time zone. {hint}") from None
+    return name
+
+
+def _clock(value: Any) -> str:
+    match = re.fullmatch(r"(\d{1,2})(?::([0-5]\d)(?::00)?)?", str(value).strip())
+    if not match or (int(match[1]), int(match[2] or 0)) > (24, 0):
+        raise ValueError("write a time of day as HH:MM, such as 20:00")
+    return f"{int(match[1]):02}:{match[2] or '00'}"
+
+
+def clock_minutes(clock: str) -> int:
+    """Minutes since midnight of an HH:MM time."""
+    return 60 * int(clock[:2]) + int(clock[3:])
+
+
+def _rising(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    points = tuple(sorted(points))
+    if any(a[0] == b[0] for a, b in pairwise(points)):
+        raise ValueError("two points have the same first value; keep one")
+    return points
+
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+Weekday = Annotated[
+    Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(lambda day: str(day).lower()[:3])
+]
+Month = Annotated[int, Field(ge=1, le=12)]
+Zone = Annotated[str, AfterValidator(_zone)]
+Clock = Annotated[str, BeforeValidator(_clock, json_schema_input_type=str | int)]
+Curve = Annotated[tuple[tuple[float, float], ...], Field(min_length=1), AfterValidator(_rising)]
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+WaterTemperature = Annotated[float, Field(ge=0, le=100)]
+AirTemperature = Annotated[float, Field(ge=-30, le=50)]
+
+
+class Window(Section):
+    """A stretch of local time that recurs every week."""
+
+    months: tuple[Month, ...] = tuple(range(1, 13))
+    """Months in which the window opens."""
+    days: tuple[Weekday, ...] = WEEKDAYS  # type: ignore[assignment]
+    """Days on which it opens."""
+    start: Clock = "00:00"
+    """When it opens."""
+    end: Clock = "24:00"
+    """When it closes; on the next day if this is not after `start`."""
+
+    @property
+    def minutes(self) -> tuple[int, int]:
+        """Opening and closing, in minutes from the midnight before it opens."""
+        start, end = clock_minutes(self.start), clock_minutes(self.end)
+        return start, end if end > start else end + 1440

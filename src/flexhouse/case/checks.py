@@ -1,0 +1,58 @@
+"""Checks that span several sections of a case."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from math import ceil
+
+from flexhouse.case.base import clock_minutes
+from flexhouse.case.electric import Appliances
+from flexhouse.case.model import Case
+
+
+def faults(case: Case) -> Iterator[str]:
+    """Why the case cannot run, with the mend."""
+    yield from _appliance_faults(case.appliances, case.time.step_minutes)
+    water = case.hot_water_tank
+    if water.volume_m3 and water.tap_min_c <= case.hot_water.cold_c:
+        yield "hot_water_tank.tap_min_c must be above hot_water.cold_c."
+    if water.volume_m3 and water.min_c >= water.max_c:
+        yield "hot_water_tank.min_c must be below hot_water_tank.max_c."
+    if case.control.kind == "dp" and (fault := dp_fault(case)):
+        yield f"control.kind: dp cannot serve this house: {fault}"
+
+
+def dp_fault(case: Case) -> str | None:
+    """Why dynamic programming cannot serve the house, if it cannot."""
+    if case.space_heating.kind == "building":
+        return "it has no states for a building's mass. Set space_heating.kind: demand, or use mpc."
+    if case.hot_water_tank.volume_m3 and (case.tank.volume_m3 or case.space_heating.kind != "none"):
+        return (
+            "it plans one tank, and a hot-water tank only in a house without space heating. "
+            "Set hot_water_tank.volume_m3: 0, or use mpc."
+        )
+    if case.appliances.shift and case.appliances.named:
+        return "it shifts an average cycle, not named machines. Set appliances.shift: false, or use mpc."
+    return None
+
+
+@lru_cache(maxsize=256)
+def _appliance_faults(appliances: Appliances, step_minutes: int) -> tuple[str, ...]:
+    found = []
+    for name, machine in appliances.named.items():
+        needed = ceil(machine.cycle_minutes / step_minutes)
+        for window in machine.windows:
+            start, end = window.minutes
+            room = end // step_minutes - ceil(start / step_minutes)
+            if needed > room:
+                found.append(
+                    f"appliances.machines.{name}: its cycle takes {needed} steps, but the window from "
+                    f"{window.start} to {window.end} has {room}. Widen the window or shorten the cycle."
+                )
+    average = appliances.average
+    if average.runs == "daily":
+        starts, length = [clock_minutes(start) for start in average.starts], 60 * len(average.cycle_kw)
+        if any(start % 60 or start + length > 1440 for start in starts):
+            found.append("appliances.average.starts: a run starts on the hour and ends by midnight.")
+        if any(sum(a <= b < a + length for a in starts) > average.machines for b in starts):
+            found.append("appliances.average.starts: more runs overlap than there are machines; add some.")
+    return tuple(found)

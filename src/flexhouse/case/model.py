@@ -1,0 +1,39 @@
+"""One case: a house, its data and its controller."""
+
+from flexhouse.case.base import Section
+from flexhouse.case.controls import Control
+from flexhouse.case.electric import Appliances, Battery, Grid, Load, Pv
+from flexhouse.case.heating import Building, HeatPump, HotWater, HotWaterTank, SpaceHeating, Tank
+from flexhouse.case.money import Tariff
+from flexhouse.case.setting import Data, Site, Time
+
+
+class Case(Section):
+    """Everything that one run depends on."""
+
+    house: str
+    """The preset that the other keys override."""
+    site: Site = Site()
+    time: Time = Time()
+    data: Data = Data()
+    pv: Pv = Pv()
+    load: Load = Load()
+    hot_water: HotWater = HotWater()
+    space_heating: SpaceHeating = SpaceHeating()
+    building: Building = Building()
+    heat_pump: HeatPump = HeatPump()
+    tank: Tank = Tank()
+    hot_water_tank: HotWaterTank = HotWaterTank()
+    battery: Battery = Battery()
+    appliances: Appliances = Appliances()
+    grid: Grid = Grid()
+    tariff: Tariff = Tariff()
+    control: Control = Control()
+
+    @property
+    def house_key(self) -> str:
+        """Equal for cases that differ at most in their controller."""
+        return "".join([getattr(self, name).digest for name in _HOUSE_SECTIONS])
+
+
+_HOUSE_SECTIONS = tuple(name for name in Case.model_fields if name not in ("house", "control"))

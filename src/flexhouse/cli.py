@@ -1,0 +1,83 @@
+"""The `flexhouse` command."""
+
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+from flexhouse import __version__
+from flexhouse.errors import InputError, within
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"flexhouse {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """Simulate a house with PV, a heat pump, heat stores, a battery and shiftable appliances."""
+
+
+@app.command()
+def run(
+    case: Annotated[Path | None, typer.Argument(metavar="[CASE.yaml]", help="Keys of the case.")] = None,
+    house: Annotated[str | None, typer.Option(metavar="NAME", help="The preset; salpakari by default.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key; may be repeated.")
+    ] = None,
+    as_json: AsJson = False,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write the dataset as netCDF.")] = None,
+) -> None:
+    """Simulate one case and print its annual figures."""
+    from flexhouse.api import case_overrides, simulate
+    from flexhouse.case.build import build_case, parse_setting
+    from flexhouse.case.yaml_file import read_mapping
+    from flexhouse.datasets import write_netcdf
+
+    overrides = case_overrides(read_mapping(case)) if case else {}
+    for setting in settings or []:
+        overrides |= parse_setting(setting)
+    overrides |= {"house": house} if house else {}
+    with within(f"{case}{' with --set' * bool(settings)}" if case else ""):
+        build_case(overrides)
+    if output and output.suffix.lower() not in (".nc", ".nc4", ".netcdf"):
+        raise InputError(f"-o {output}: the dataset is netCDF, so give the file a name that ends in .nc.")
+
+    dataset = simulate(overrides)
+    figures = {str(name): float(value) for name, value in dataset.data_vars.items() if not value.dims}
+    warnings = dataset.attrs["warnings"].splitlines()
+    if as_json:
+        defined = {name: None if math.isnan(value) else value for name, value in figures.items()}
+        print(json.dumps({**defined, "synthetic": bool(dataset.attrs["synthetic"]), "warnings": warnings}, indent=2))
+    else:
+        table = Table("figure", "value", "meaning", box=None)
+        table.columns[0].no_wrap, table.columns[1].justify = True, "right"
+        for name, value in figures.items():
+            if not math.isnan(value):
+                table.add_row(name, f"{value:,.1f}" if abs(value) >= 100 else f"{value:.3g}", dataset[name].long_name)
+        Console().print(table)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if output:
+        write_netcdf(dataset, output)
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,36 @@
+"""Cost-optimal control by dynamic programming (Salpakari & Lund 3.1, doi:10.1016/j.apenergy.2015.10.036)."""
+
+import numpy as np
+
+from flexhouse.control.dp import horizons
+from flexhouse.control.dp.backward import empty_work
+from flexhouse.control.dp.forward import Course, forward
+from flexhouse.control.dp.problem import build_problem
+from flexhouse.inputs.axis import DAY_S
+from flexhouse.plant.appliances import appliance_kw
+from flexhouse.scenario import Scenario, Trajectory
+
+
+def run(scenario: Scenario) -> Trajectory:
+    axis, settings = scenario.axis, scenario.case.control.dp
+    block_edges = axis.block_edges(60 * settings.block_minutes(axis.step_s // 60))
+    shifted = scenario.runs[0] if scenario.runs and scenario.case.appliances.shift else None
+    fixed = () if shifted else scenario.runs
+    fixed_kw = appliance_kw(axis.steps, fixed, [runs.usual for runs in fixed])
+    problem = build_problem(scenario, block_edges, fixed_kw, shifted)
+    work, days = empty_work(problem), np.searchsorted(block_edges, axis.day_edges)
+    if settings.horizon == "rolling":
+        hour = np.unique(axis.day) * DAY_S + 3600 * settings.publish_hour
+        published = np.searchsorted(np.maximum.accumulate(axis.clock)[block_edges[:-1]], hour)
+        plans = horizons.rolling(problem, work, days, published)
+    else:
+        plans = (horizons.daily if settings.horizon == "day" else horizons.whole)(problem, work, days)
+
+    level_kw, started = np.empty(problem.levels.size), np.zeros(len(block_edges) - 1, np.int64)
+    course = Course(scenario.plant, scenario.series, block_edges, level_kw, scenario.empty_rows(), fixed_kw, started)
+    state, appliances = scenario.state, 0
+    for table, first, last in plans:
+        state, appliances = forward(problem, work, table, course, first, last, state, appliances)
+    if shifted:  # the plant's own account of the runs, which the energy residual holds against the record
+        fixed_kw = appliance_kw(axis.steps, [shifted], [np.repeat(block_edges[:-1], started)])
+    return Trajectory(course.rows, fixed_kw, state)

@@ -1,0 +1,184 @@
+"""The one tank that is planned: its grid, the controls worth trying, and where they lead.
+
+Each boundary has its own temperature grid, which starts at the lowest temperature from which all
+later demand can be met. So no value is ever interpolated between a feasible and an infeasible point.
+"""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from flexhouse.inputs.signal import Floats, Ints
+from flexhouse.jit import inline, kernel
+from flexhouse.plant import UNLIMITED
+from flexhouse.plant.building import Rooms
+from flexhouse.plant.heat import electric_kw, tank_duty, water_tank_duty
+from flexhouse.plant.heat_pump import HeatPump
+from flexhouse.plant.model import Plant, Series, State, at
+from flexhouse.plant.tank import Charge, Duty, Tank, direct_step, substep, tank_step
+from flexhouse.scenario import Scenario
+
+FLOWS = 4  # steps of the condenser's flow, as in the paper
+_BATCH = 16  # the transitions run in multiples of this, which leaves no scalar remainder
+
+
+class Store(NamedTuple):
+    tank: Tank
+    is_water_tank: bool
+    low_c: Floats  # at each boundary
+    top_c: float
+    nodes: Ints
+    compressor_kw: Floats  # the grid of powers, from 0
+    heater_kw: Floats
+
+
+class Controls(NamedTuple):
+    compressor_kw: Floats
+    heater_kw: Floats
+    flow_fraction: Floats
+
+
+class Trials(NamedTuple):
+    """Pairs of a temperature and a control, side by side so that they are stepped in vector registers."""
+
+    controls: Controls
+    temperature_c: Floats  # at the start of the block, and then at its end
+    electric_kw: Floats
+
+
+def empty_controls(size: int) -> Controls:
+    return Controls(np.zeros(size), np.zeros(size), np.ones(size))
+
+
+def empty_trials(size: int) -> Trials:
+    size += _BATCH
+    return Trials(empty_controls(size), np.zeros(size), np.zeros(size))
+
+
+def most_controls(store: Store) -> int:
+    return len(store.compressor_kw) * len(store.heater_kw) * (FLOWS + 2)
+
+
+def _powers(least_kw: float, most_kw: float, step_kw: float) -> Floats:
+    return np.unique([0.0, *np.linspace(least_kw, most_kw, ceil((most_kw - least_kw) / step_kw - 1e-9) + 1)])
+
+
+def build_store(scenario: Scenario, plant: Plant, series: Series, floor_c: Floats) -> Store:
+    settings, is_water = scenario.case.control.dp, plant.water_tank.present
+    tank = plant.water_tank if is_water else plant.tank
+    start_c = scenario.state.water_tank_c if is_water else scenario.state.tank_c
+    top_c = tank.max_c if tank.heater_kw else min(tank.max_c, max(plant.pump.max_outlet_c, start_c))
+    lowest_c = scenario.case.hot_water_tank.min_c if is_water else min(plant.cold_c, tank.ambient_c)
+    low_c = np.minimum(np.maximum(np.append(series.supply_c[0], floor_c), lowest_c), top_c - 1.0)
+    store = Store(
+        tank=tank,
+        is_water_tank=is_water,
+        low_c=low_c,
+        top_c=top_c,
+        nodes=np.ones(len(low_c), np.int64),
+        compressor_kw=_powers(min(plant.pump.min_kw, tank.compressor_kw), tank.compressor_kw, settings.power_step_kw),
+        heater_kw=_powers(0.0, tank.heater_kw, settings.power_step_kw),
+    )
+    if tank.present:
+        _raise_floor(plant, series, store)
+        store.nodes[:] = np.ceil((top_c - low_c) / settings.temperature_step_k - 1e-9) + 1
+    return store
+
+
+@inline
+def duty_at(plant: Plant, series: Series, store: Store, b: int) -> Duty:
+    """In the houses that this controller serves, the duty does not depend on the state."""
+    state, now = State(0.0, 0.0, Rooms(0.0, 0.0, 0.0), 0.0), at(series, b)
+    return water_tank_duty(plant, state, now) if store.is_water_tank else tank_duty(plant, state, now, 0.0, 0.0)
+
+
+@inline
+def node_step_k(store: Store, b: int) -> float:
+    return (store.top_c - store.low_c[b]) / max(store.nodes[b] - 1, 1)
+
+
+@inline
+def flat_out_c(store: Store, pump: HeatPump, duty: Duty, heater_kw: float, start_c: float) -> float:
+    """Where the compressor at full power, with this much of the heater, takes the tank."""
+    return tank_step(store.tank, pump, duty, Charge(UNLIMITED, heater_kw, 1.0, UNLIMITED), start_c).temperature_c
+
+
+@kernel
+def _raise_floor(plant: Plant, series: Series, store: Store) -> None:
+    """Raise each boundary's floor to where full power still reaches the next one."""
+    for b in range(len(store.low_c) - 2, -1, -1):
+        duty, goal_c = duty_at(plant, series, store, b), store.low_c[b + 1]
+        low_c, high_c = store.low_c[b], store.top_c - 1.0
+        if flat_out_c(store, plant.pump, duty, UNLIMITED, low_c) < goal_c - 1e-9:
+            while high_c - low_c > 1e-3:
+                middle_c = 0.5 * (low_c + high_c)
+                if flat_out_c(store, plant.pump, duty, UNLIMITED, middle_c) < goal_c:
+                    low_c = middle_c
+                else:
+                    high_c = middle_c
+            store.low_c[b] = high_c
+
+
+@inline
+def put(controls: Controls, u: int, compressor_kw: float, heater_kw: float, flow_fraction: float) -> int:
+    """Write control `u`, and return the next free place."""
+    controls.compressor_kw[u], controls.heater_kw[u] = compressor_kw, heater_kw
+    controls.flow_fraction[u] = flow_fraction
+    return u + 1
+
+
+@inline
+def list_controls(store: Store, min_kw: float, heater_kw: float, waste: bool, out: Controls) -> tuple[int, int]:
+    """Fill `out`; return how many lie on the efficient path, and how many there are in all.
+
+    For a given electric power, full flow with the compressor first gives the most heat. That path, up
+    to `heater_kw`, is enough unless the compressor cannot run low or wasting power pays.
+    """
+    if not store.tank.present:
+        return 1, put(out, 0, UNLIMITED, UNLIMITED, 1.0)
+    compressors, heaters, count = store.compressor_kw, store.heater_kw, 0
+    for kw in compressors:
+        count = put(out, count, kw, 0.0, 1.0)
+    for h in range(1, len(heaters)):
+        if waste or heaters[h - 1] < heater_kw:
+            count = put(out, count, compressors[-1], heaters[h], 1.0)
+    path = count
+    if waste:
+        for flow in range(1, FLOWS + 1):
+            for compressor_kw in compressors:
+                for kw in heaters:
+                    count = put(out, count, compressor_kw, kw, flow / FLOWS)
+    else:
+        for h in range(1, len(heaters)):
+            if heaters[h] < min_kw:
+                count = put(out, count, 0.0, heaters[h], 1.0)
+    return path, count
+
+
+@inline
+def _substep_all(tank: Tank, pump: HeatPump, duty: Duty, trials: Trials, count: int) -> None:
+    controls, weight = trials.controls, 1.0 / tank.substeps
+    for j in range(count):
+        charge = Charge(controls.compressor_kw[j], controls.heater_kw[j], controls.flow_fraction[j], UNLIMITED)
+        flows = substep(tank, pump, duty, charge, trials.temperature_c[j])
+        trials.temperature_c[j] = flows.temperature_c
+        trials.electric_kw[j] += weight * electric_kw(flows)
+
+
+@kernel
+def step_trials(tank: Tank, pump: HeatPump, duty: Duty, supply_c: float, trials: Trials, count: int) -> None:
+    """Take each trial through one block with the plant's own equations."""
+    if not tank.present:
+        hours, charge = tank.substeps * tank.substep_h, Charge(UNLIMITED, UNLIMITED, 1.0, UNLIMITED)
+        trials.electric_kw[0] = electric_kw(direct_step(pump, duty, charge, supply_c, hours))
+        return
+    count = (count + _BATCH - 1) // _BATCH * _BATCH
+    for j in range(count):
+        trials.electric_kw[j] = 0.0
+    for _ in range(tank.substeps):
+        # The same call twice: in the second, the compiler drops the branches that bar vectorising.
+        if pump.tabulated or pump.min_kw > 0.0:
+            _substep_all(tank, pump, duty, trials, count)
+        else:
+            _substep_all(tank, pump, duty, trials, count)

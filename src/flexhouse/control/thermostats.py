@@ -1,0 +1,219 @@
+"""What all rule-based controllers run on: thermostats that follow a schedule, and a use for surplus PV."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexhouse.inputs.signal import Floats, Ints
+from flexhouse.jit import inline, kernel
+from flexhouse.plant import UNLIMITED
+from flexhouse.plant.appliances import appliance_kw
+from flexhouse.plant.battery import battery_step
+from flexhouse.plant.building import thermostat_kw
+from flexhouse.plant.heat import Heat, heat_step, open_valve_kw, tank_duty
+from flexhouse.plant.heat_pump import heat_from
+from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at
+from flexhouse.plant.step import advance
+from flexhouse.plant.tank import Charge, drawn
+from flexhouse.scenario import Scenario, Trajectory
+
+# What surplus PV can be offered to.
+BATTERY, TANK, HOT_WATER_TANK, HEATER, ROOM = range(5)
+
+
+class Schedule(NamedTuple):
+    """Set points and switches for each step."""
+
+    tank_c: Floats
+    water_tank_c: Floats
+    room_c: Floats
+    charge: NDArray[np.bool_]  # the battery charges at full power; otherwise it balances the house
+    heater: NDArray[np.bool_]  # the auxiliary heater may help a building that has no tank
+
+
+class Surplus(NamedTuple):
+    """The order in which surplus PV is offered, and how far it may heat each store."""
+
+    order: Ints
+    tank_c: float
+    water_tank_c: float
+    room_c: Floats
+
+
+class Thermostats(NamedTuple):
+    tank_band_k: float
+    water_band_k: float
+    heater_below_k: float
+    floor_c: Floats
+
+
+def usual_schedule(scenario: Scenario) -> Schedule:
+    """The house's own set points."""
+    case, steps = scenario.case, scenario.axis.steps
+    follows_curve = case.heat_pump.condensing == "variable"
+    return Schedule(
+        tank_c=scenario.floor_c if follows_curve else np.full(steps, case.tank.setpoint_c),
+        water_tank_c=np.full(steps, case.hot_water_tank.setpoint_c),
+        room_c=np.full(steps, case.building.setpoint_c),
+        charge=np.zeros(steps, bool),
+        heater=np.ones(steps, bool),
+    )
+
+
+def offer(order: Sequence[int], tank_c: float = 0.0, water_c: float = 0.0, room_c: Floats | None = None) -> Surplus:
+    """A use for surplus PV. The battery takes what is left in any case."""
+    order = order[:-1] if order and order[-1] == BATTERY else order
+    return Surplus(np.array(order, np.int64), tank_c, water_c, np.empty(0) if room_c is None else room_c)
+
+
+def stores_present(scenario: Scenario) -> set[int]:
+    """Those uses of surplus PV that the house has."""
+    plant = scenario.plant
+    has = {
+        BATTERY: plant.battery.usable_kwh > 0,
+        TANK: plant.tank.present,
+        HOT_WATER_TANK: plant.water_tank.present,
+        HEATER: plant.tank.present and plant.pump.heater_kw > 0,
+        ROOM: plant.building.present,
+    }
+    return {store for store, present in has.items() if present}
+
+
+def thermostats_of(scenario: Scenario) -> Thermostats:
+    case = scenario.case
+    bands = case.tank.deadband_k, case.hot_water_tank.deadband_k
+    return Thermostats(*bands, case.heat_pump.heater_below_k, scenario.floor_c)
+
+
+def follow(scenario: Scenario, schedule: Schedule, surplus: Surplus, starts: Sequence[Ints]) -> Trajectory:
+    """Run the plant by the rules."""
+    rows, machines_kw = scenario.empty_rows(), appliance_kw(scenario.axis.steps, scenario.runs, starts)
+    rules = thermostats_of(scenario), schedule, surplus
+    final = follow_steps(scenario.plant, scenario.state, scenario.series, machines_kw, *rules, 0, len(rows), rows)
+    return Trajectory(rows, machines_kw, final)
+
+
+@inline
+def _calls(calling: bool, temperature_c: float, setpoint_c: float, band_k: float) -> bool:
+    """Whether a thermostat with hysteresis calls for heat."""
+    if band_k == 0.0 or temperature_c < setpoint_c - 0.5 * band_k:
+        return True
+    return calling and temperature_c < setpoint_c + 0.5 * band_k - 1e-6
+
+
+@inline
+def _cut_out_c(plant: Plant, setpoint_c: float, band_k: float) -> float:
+    """In short steps a thermostat switches between them; in long ones it cuts out within."""
+    return UNLIMITED if band_k > 0.0 and plant.step_h <= plant.pump.min_run_h else setpoint_c + 0.5 * band_k
+
+
+@inline
+def _backup_kw(plant: Plant, state: State, now: Now, room_kw: float, floor_c: float) -> float:
+    """Auxiliary heat without which the tank would end the step below the supply temperature."""
+    tank, pump = plant.tank, plant.pump
+    duty, hottest_c = tank_duty(plant, state, now, room_kw, 0.0), max(floor_c, state.tank_c)
+    water_kw = drawn(duty.water, hottest_c)
+    needed_kw = duty.space.kw + water_kw + tank.loss_kw_k * (hottest_c - tank.ambient_c)
+    needed_kw += (floor_c - state.tank_c) * tank.kwh_k / plant.step_h
+    if needed_kw <= min(pump.max_kw, pump.flow_kw_k * (pump.max_outlet_c - floor_c)) and duty.top_up_cop == 0.0:
+        return 0.0  # the compressor manages at any COP
+    share = 1.0
+    if duty.top_up_cop > 0.0:
+        lacking_kw = duty.water.kw - drawn(duty.water, min(floor_c, state.tank_c))
+        share = max(0.0, 1.0 - lacking_kw / (duty.top_up_cop * max(pump.max_kw, 1e-9)))
+    pump_kw = heat_from(pump, pump.max_kw, floor_c, now.source_c, pump.flow_kw_k)
+    return needed_kw - share * max(0.0, min(pump_kw, pump.flow_kw_k * (pump.max_outlet_c - floor_c)))
+
+
+@inline
+def _room_kw(plant: Plant, state: State, now: Now, setpoint_c: float) -> float:
+    if not plant.building.present:
+        return 0.0
+    open_kw = open_valve_kw(plant, state, now)
+    return thermostat_kw(plant.building, state.rooms, now.outdoor_c, now.gains_kw, setpoint_c, open_kw)
+
+
+@inline
+def _with_more(plant: Plant, asked: Heating, heat: Heat, store: int, more_kw: float, surplus: Surplus) -> Heating:
+    """The request with `more_kw` added to what one heat source uses now."""
+    tank, water = asked.tank, asked.water_tank
+    if store == TANK:
+        tank = Charge(heat.tank.compressor_kw + more_kw, heat.tank.heater_kw, 1.0, surplus.tank_c)
+    elif store == HEATER:
+        tank = Charge(heat.tank.compressor_kw, heat.tank.heater_kw + more_kw, 1.0, surplus.tank_c)
+    elif plant.water_tank.compressor_kw > 0.0:
+        water = Charge(heat.water_tank.compressor_kw + more_kw, water.heater_kw, 1.0, surplus.water_tank_c)
+    else:
+        water = Charge(0.0, heat.water_tank.heater_kw + more_kw, 1.0, surplus.water_tank_c)
+    return Heating(tank, water, asked.room_kw, asked.room_setpoint_c)
+
+
+@inline
+def _use_surplus(
+    plant: Plant, state: State, now: Now, asked: Heating, free_kw: float, surplus: Surplus, k: int, tank_on: bool
+) -> Heating:
+    """Offer `free_kw`, less what the thermostats use, to each store in turn."""
+    heat = heat_step(plant, state, now, asked)
+    for store in surplus.order:
+        left_kw = free_kw - heat.electric_kw
+        if left_kw <= 1e-9:
+            break
+        if store == BATTERY:
+            free_kw -= battery_step(plant.battery, state.battery_kwh, left_kw, plant.step_h)[0]
+        elif store == ROOM:
+            if now.supply_c > 0.0:
+                room_c = surplus.room_c[k]
+                asked = Heating(asked.tank, asked.water_tank, _room_kw(plant, state, now, room_c), room_c)
+        elif store == HOT_WATER_TANK or tank_on:
+            trial = _with_more(plant, asked, heat, store, left_kw, surplus)
+            tried = heat_step(plant, state, now, trial)
+            if tried.electric_kw > heat.electric_kw:
+                asked, heat = trial, tried
+    return asked
+
+
+@kernel
+def follow_steps(
+    plant: Plant,
+    state: State,
+    series: Series,
+    machines_kw: Floats,
+    thermostats: Thermostats,
+    schedule: Schedule,
+    surplus: Surplus,
+    first: int,
+    last: int,
+    rows: Floats,
+) -> State:
+    """Run the steps from `first` up to `last`."""
+    tank_band_k, water_band_k = thermostats.tank_band_k, thermostats.water_band_k
+    tank_calls = water_calls = False
+    for k in range(first, last):
+        now, room_c, floor_c = at(series, k), schedule.room_c[k], thermostats.floor_c[k]
+        room_kw = _room_kw(plant, state, now, room_c)
+
+        tank_on = floor_c > 0.0 or plant.preheat_effectiveness > 0.0 or not plant.building.present
+        if plant.tank.present:
+            tank_c = max(schedule.tank_c[k], floor_c + 0.5 * tank_band_k)
+            tank_calls = tank_on and _calls(tank_calls, state.tank_c, tank_c, tank_band_k)
+            backup_kw = _backup_kw(plant, state, now, room_kw, floor_c) if now.heater_kw > 0.0 else 0.0
+            tank = Charge(UNLIMITED * tank_calls, backup_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
+        else:
+            cold = schedule.heater[k] and state.rooms.air_c < room_c - thermostats.heater_below_k
+            tank = Charge(UNLIMITED, UNLIMITED * (cold or not plant.building.present), 1.0, 0.0)
+
+        water_c = schedule.water_tank_c[k]
+        water_calls = _calls(water_calls, state.water_tank_c, water_c, water_band_k)
+        immersion = plant.water_tank.compressor_kw == 0.0 or state.water_tank_c < plant.tap_min_c
+        stop_c = _cut_out_c(plant, water_c, water_band_k)
+        water = Charge(UNLIMITED * water_calls, UNLIMITED * (water_calls and immersion), 1.0, stop_c)
+
+        asked = Heating(tank, water, room_kw, room_c)
+        free_kw = now.pv_kw - now.load_kw - machines_kw[k] - plant.battery.standby_kw
+        if free_kw > 0.0 and len(surplus.order) > 0:
+            asked = _use_surplus(plant, state, now, asked, free_kw, surplus, k, tank_on)
+        exchange = Exchange(0.0, UNLIMITED if schedule.charge[k] else -UNLIMITED, UNLIMITED, -UNLIMITED)
+        state = advance(plant, state, now, machines_kw[k], asked, exchange, rows[k])
+    return state

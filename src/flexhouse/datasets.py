@@ -1,0 +1,70 @@
+"""What every dataset has in common: metadata, the time axis, and how it is written."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from flexhouse import __version__
+from flexhouse.atomic import replacing
+from flexhouse.glossary import DERIVED, FORMAT_VERSION, INDICATORS, SERIES, unit_of
+from flexhouse.inputs.signal import Ints
+
+_LONG_NAMES = INDICATORS | DERIVED | SERIES
+_CHUNK_STEPS = 50_000
+
+
+def describe(name: str) -> dict[str, str]:
+    """The attributes of an annual figure or a time series."""
+    attrs = {"long_name": _LONG_NAMES[name], "units": unit_of(name)}
+    if name in SERIES and "end of the step" not in attrs["long_name"]:
+        attrs["cell_methods"] = "time: mean"
+    return attrs
+
+
+def global_attrs(
+    title: str, config: Mapping[str, Any], hashes: Mapping[str, str], synthetic: bool, warnings: Iterable[str]
+) -> dict[str, Any]:
+    """`config` is a resolved case, and `hashes` the SHA-256 of each input file."""
+    return {
+        "Conventions": "CF-1.11",
+        "title": title + (" (synthetic demo data)" if synthetic else ""),
+        "source": f"flexhouse {__version__}",
+        "flexhouse_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "synthetic": int(synthetic),
+        "config": json.dumps(config, ensure_ascii=False),
+        "input_hashes": json.dumps(dict(hashes), ensure_ascii=False),
+        "warnings": "\n".join(warnings),
+    }
+
+
+def time_coords(edges: Ints) -> dict[str, Any]:
+    """`time` and its bounds, from Unix seconds."""
+    stamps = edges.astype("datetime64[s]").astype("datetime64[ns]")
+    attrs = {"standard_name": "time", "long_name": "Start of the step, UTC", "axis": "T", "bounds": "time_bounds"}
+    return {
+        "time": ("time", stamps[:-1], attrs),
+        "time_bounds": (("time", "bounds"), np.column_stack([stamps[:-1], stamps[1:]])),
+    }
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset atomically, with its series compressed in chunks of one case."""
+    encoding: dict[Any, dict[str, Any]] = {name: {"_FillValue": None} for name in dataset.coords}
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind == "M":
+            encoding[name] |= {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard", "dtype": "i8"}
+        elif "time" in variable.dims:
+            chunks = [min(size, _CHUNK_STEPS) if dim == "time" else 1 for dim, size in variable.sizes.items()]
+            encoding[name] = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": chunks}
+    with replacing(path) as partial:
+        try:
+            dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # how the netCDF library reports a failed write
+            if "NetCDF" not in str(error):
+                raise
+            raise OSError(str(error)) from None

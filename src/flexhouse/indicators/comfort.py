@@ -1,0 +1,63 @@
+"""Thermal comfort in a simulated building (Delgado et al. 2.5)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from flexhouse.indicators import Figures, ratio
+from flexhouse.inputs.axis import block_means
+from flexhouse.inputs.given import Given
+from flexhouse.inputs.modelled import occupied
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import kernel
+from flexhouse.plant.model import record_at
+from flexhouse.scenario import Scenario, Trajectory
+
+_HEATING_DAY_BELOW_C = 10.0
+_BAND_K = 1.0  # category S2
+_DRIFT_LIMITS = {  # Table 4, from ASHRAE 55-2010: hours and kelvin
+    "drift_15min_h": (0.25, 1.1),
+    "drift_30min_h": (0.5, 1.7),
+    "drift_1h_h": (1.0, 2.2),
+    "drift_2h_h": (2.0, 2.8),
+    "drift_4h_h": (4.0, 3.3),
+}
+
+
+@lru_cache(maxsize=4)
+def _judged(given: Given) -> Floats:
+    """1 while people are at home in the heating season."""
+    days = given.axis.day_edges
+    heating_day = block_means(given.on_axis("temp_air_c"), days) < _HEATING_DAY_BELOW_C
+    return occupied(given) * np.repeat(heating_day, np.diff(days))
+
+
+@kernel
+def drift_hours(room_c: Floats, step_h: float, period_h: float, limit_k: float) -> float:
+    """Time during which the room differs by more than the limit from what it was a period before."""
+    whole = int(period_h / step_h + 1e-9)
+    part, count = period_h / step_h - whole, 0
+    for k in range(len(room_c) - whole - 1):
+        before_c = room_c[k + 1] + part * (room_c[k] - room_c[k + 1])
+        count += abs(room_c[k + 1 + whole] - before_c) > limit_k
+    return count * step_h
+
+
+@kernel
+def _off_setpoint(rows: Floats, judged: Floats, room_c: Floats) -> float:
+    """Count the judged steps outside the band, and copy the room's temperature on the way."""
+    steps = 0.0
+    for k in range(len(rows)):
+        record = record_at(rows, k)
+        room_c[k] = record.room_c
+        steps += judged[k] * (abs(record.room_c - record.room_setpoint_c) > _BAND_K)
+    return steps
+
+
+def comfort_figures(scenario: Scenario, trajectory: Trajectory) -> Figures:
+    if not scenario.plant.building.present:
+        return {}
+    room_c, judged = np.empty(scenario.axis.steps), _judged(scenario.given)
+    share = ratio(_off_setpoint(trajectory.rows, judged, room_c), float(judged.sum()))
+    drifts = {name: drift_hours(room_c, scenario.axis.step_h, *limit) for name, limit in _DRIFT_LIMITS.items()}
+    return {"discomfort_share": share, **drifts}

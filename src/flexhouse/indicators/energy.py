@@ -1,0 +1,88 @@
+"""Energy totals, matching, and the check that the balances close."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexhouse.indicators import Figures, ratio
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import kernel
+from flexhouse.plant.model import COLUMNS, Plant, Record, Series, State, record_at
+from flexhouse.scenario import Scenario, Trajectory
+
+
+class _Tally(NamedTuple):
+    """Sums over the steps that are not sums of one column, and peaks."""
+
+    import_kw: float
+    charge_kw: float
+    residual_kw: float
+    peak_import_kw: float
+    peak_export_kw: float
+
+
+@kernel
+def _tally(plant: Plant, start: State, series: Series, appliance_kw: Floats, rows: Floats, sums: Floats) -> _Tally:
+    imported = charged = residual = peak_import = peak_export = 0.0
+    tank_c, water_c, battery_kwh, per_h = start.tank_c, start.water_tank_c, start.battery_kwh, 1.0 / plant.step_h
+    for k in range(len(rows)):
+        for column in range(COLUMNS):
+            sums[column] += rows[k, column]
+        r = record_at(rows, k)
+        imported += max(r.grid_kw, 0.0)
+        charged += max(r.battery_kw, 0.0)
+        peak_import, peak_export = max(peak_import, r.grid_kw), max(peak_export, -r.grid_kw)
+
+        heaters_kw = r.heater_kw + r.water_heater_kw
+        supplied_kw = r.grid_kw + series.pv_kw[k] - r.curtailed_kw + r.unserved_kw
+        used_kw = series.load_kw[k] + appliance_kw[k] + r.compressor_kw + heaters_kw + r.battery_loss_kw
+        residual += abs(supplied_kw - used_kw - (r.battery_kwh - battery_kwh) * per_h)
+
+        given_kw = r.space_heat_kw + series.hot_water_kw[k] - r.unmet_hot_water_kw + r.tank_loss_kw
+        stored_kwh = plant.tank.kwh_k * (r.tank_c - tank_c) * plant.tank.present
+        stored_kwh += plant.water_tank.kwh_k * (r.hot_water_tank_c - water_c)
+        residual += abs(r.heat_pump_heat_kw + heaters_kw - given_kw - stored_kwh * per_h)
+        tank_c, water_c, battery_kwh = r.tank_c, r.hot_water_tank_c, r.battery_kwh
+    return _Tally(imported, charged, residual, peak_import, peak_export)
+
+
+def energy_figures(scenario: Scenario, trajectory: Trajectory) -> Figures:
+    plant, series, hours = scenario.plant, scenario.series, scenario.axis.step_h
+    sums = np.zeros(COLUMNS)
+    tally = _tally(plant, scenario.state, series, trajectory.appliance_kw, trajectory.rows, sums)
+    kwh = Record(*(sums * hours).tolist())
+    imported, pv = tally.import_kw * hours, float(series.pv_kw.sum()) * hours
+    exported = max(imported - kwh.grid_kw, 0.0) if tally.peak_export_kw > 0 else 0.0
+    charged, hot_water = tally.charge_kw * hours, float(series.hot_water_kw.sum()) * hours
+    residual = tally.residual_kw * hours
+    if plant.building.present:
+        stored = plant.building.kwh_k @ np.subtract(trajectory.final.rooms, scenario.state.rooms)
+        residual += abs(kwh.space_heat_kw + series.gains_kw.sum() * hours - kwh.building_loss_kw - stored)
+    return {
+        "import_kwh": imported,
+        "export_kwh": exported,
+        "curtailed_kwh": kwh.curtailed_kw,
+        "pv_kwh": pv,
+        "load_kwh": kwh.load_kw,
+        "balance_kwh": -kwh.grid_kw,
+        "unserved_kwh": kwh.unserved_kw,
+        "peak_import_kw": tally.peak_import_kw,
+        "peak_export_kw": tally.peak_export_kw,
+        "appliance_kwh": float(trajectory.appliance_kw.sum()) * hours,
+        "compressor_kwh": kwh.compressor_kw,
+        "heater_kwh": kwh.heater_kw,
+        "water_heater_kwh": kwh.water_heater_kw,
+        "space_heat_kwh": kwh.space_heat_kw,
+        "hot_water_kwh": hot_water - kwh.unmet_hot_water_kw,
+        "tank_loss_kwh": kwh.tank_loss_kw,
+        "mean_cop": ratio(kwh.heat_pump_heat_kw, kwh.compressor_kw),
+        "unmet_heat_kwh": kwh.unmet_space_heat_kw + kwh.unmet_hot_water_kw,
+        "unmet_hot_water_kwh": kwh.unmet_hot_water_kw,
+        "battery_loss_kwh": kwh.battery_loss_kw,
+        "battery_cycles": ratio(2 * charged - kwh.battery_kw, 2 * plant.battery.usable_kwh),  # Gelleschus eq. 29
+        "battery_shortfall_kwh": max(0.0, -scenario.state.battery_kwh),
+        "energy_residual_kwh": float(residual),
+        "oem": 1 - ratio(min(exported, pv), pv),  # Delgado eqs. 1, 2
+        "oef": 1 - ratio(min(imported, kwh.load_kw), kwh.load_kw),
+        "period_years": scenario.axis.years,
+    }

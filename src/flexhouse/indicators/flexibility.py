@@ -1,0 +1,39 @@
+"""How import moved, against price levels and against the reference (Delgado et al. 2.6)."""
+
+import numpy as np
+
+from flexhouse.control.price_levels import HIGH, LOW, Levels, price_levels
+from flexhouse.indicators import Figures, ratio
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import kernel
+from flexhouse.scenario import Scenario
+
+
+@kernel
+def _sums(grid_kw: Floats, reference_kw: Floats, levels: Levels) -> tuple[float, float, float, float]:
+    at_low = at_high = charged = discharged = 0.0
+    for k in range(len(levels)):
+        import_kw = max(grid_kw[k], 0.0)
+        at_low += import_kw * (levels[k] == LOW)
+        at_high += import_kw * (levels[k] == HIGH)
+        change_kw = import_kw - max(reference_kw[k], 0.0)  # eq. 5
+        discharged += min(change_kw, 0.0)  # eq. 6
+        charged += max(change_kw, 0.0)  # eq. 7
+    return at_low, at_high, charged, discharged
+
+
+def flexibility_figures(scenario: Scenario, grid_kw: Floats, reference_grid_kw: Floats) -> Figures:
+    case, hours = scenario.case, scenario.axis.step_h
+    levels = price_levels(scenario.given, case.tariff, case.control.price_rules)
+    at_low, at_high, charged, discharged = (hours * kw for kw in _sums(grid_kw, reference_grid_kw, levels))
+    low_share, high_share = (np.count_nonzero(levels == level) / len(levels) for level in (LOW, HIGH))
+    return {
+        "flexibility_factor": ratio(at_low - at_high, at_low + at_high),  # eq. 4
+        "delta_el_kwh": charged + discharged,  # eq. 8
+        "delta_el_charged_kwh": charged,
+        "delta_el_discharged_kwh": discharged,
+        "shifting_efficiency": ratio(-discharged, charged),  # eq. 9
+        "low_price_share": low_share,
+        "normal_price_share": 1 - low_share - high_share,
+        "high_price_share": high_share,
+    }

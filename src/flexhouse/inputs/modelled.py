@@ -1,0 +1,64 @@
+"""The house's series on the time axis: given where the data has them, and modelled where not."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from flexhouse.case.heating import Building
+from flexhouse.inputs import profiles, solar
+from flexhouse.inputs.given import Given
+from flexhouse.inputs.signal import Floats, Ints, Signal
+
+_CALM_M_S = 2.0  # wind at the panels, if no file has it
+
+
+def _sky(given: Given) -> tuple[Ints, Floats, Floats | None]:
+    """Irradiance at its own steps, over the run. The sun's position must match the measured interval."""
+    ghi, axis = given.signals["ghi_w_m2"], given.axis
+    inside = ghi.edges[(ghi.edges > axis.edges[0]) & (ghi.edges < axis.edges[-1])]
+    edges = np.concatenate([axis.edges[:1], inside, axis.edges[-1:]])
+    dhi = given.signals.get("dhi_w_m2")
+    return edges, ghi.onto(edges), dhi.onto(edges) if dhi else None
+
+
+@lru_cache(maxsize=8)
+def pv_kw_per_kwp(given: Given, tilt_deg: float, azimuth_deg: float | None, loss_fraction: float) -> Floats:
+    if "pv_kw_per_kwp" in given.signals:
+        return given.on_axis("pv_kw_per_kwp")
+    site = given.site
+    edges, ghi, dhi = _sky(given)
+    plane = solar.plane_irradiance(edges, ghi, dhi, site.latitude, site.longitude, tilt_deg, azimuth_deg)
+    wind = given.signals.get("wind_speed_m_s")
+    wind_m_s = wind.onto(edges) if wind else np.full_like(plane, _CALM_M_S)
+    air_c = given.signals["temp_air_c"].onto(edges)
+    return Signal(edges, solar.pv_kw_per_kwp(plane, air_c, wind_m_s, loss_fraction)).onto(given.axis.edges)
+
+
+@lru_cache(maxsize=8)
+def demand_kw(given: Given, name: str, annual_kwh: float, seed: int) -> Floats:
+    """`load_kw` or `hot_water_kw`."""
+    if name in given.signals:
+        return given.on_axis(name)
+    if not annual_kwh:
+        return np.zeros(given.axis.steps)
+    profile = profiles.load_profile if name == "load_kw" else profiles.hot_water_profile
+    return profile(given.axis.edges, given.site.timezone, annual_kwh, seed)
+
+
+@lru_cache(maxsize=4)
+def occupied(given: Given) -> Floats:
+    """1 while people are at home."""
+    return profiles.occupied(given.axis.edges, given.site.timezone)
+
+
+@lru_cache(maxsize=4)
+def _sun_on_windows_w_m2(given: Given) -> Floats:
+    edges, ghi, dhi = _sky(given)
+    sun = solar.facade_irradiance(edges, ghi, dhi, given.site.latitude, given.site.longitude)
+    return Signal(edges, sun).onto(given.axis.edges)
+
+
+def gains_kw(given: Given, building: Building, load_kw: Floats) -> Floats:
+    """Heat from the sun, people and the household load."""
+    sun_w = _sun_on_windows_w_m2(given) * building.window_area_m2 * building.window_gain_fraction
+    return (sun_w + building.occupants_w * occupied(given)) / 1000 + building.load_gain_fraction * load_kw

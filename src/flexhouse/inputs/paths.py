@@ -1,0 +1,45 @@
+"""Where a case's input files are, and what is in them."""
+
+import hashlib
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+
+from flexhouse.case.setting import Data
+from flexhouse.errors import InputError, nearest
+
+
+def locate(text: str, key: str) -> Path:
+    """The file that a config value names, relative to the working folder."""
+    if os.path.isfile(text):
+        return Path(text)
+    path = Path(os.path.expanduser(os.path.expandvars(text)))
+    if os.path.isfile(path):
+        return path
+    if unset := re.search(r"\$\{?(\w+)", str(path)):
+        raise InputError(f"{key}: {text} needs the environment variable {unset[1]}. Set it, or give the path.")
+    if os.path.isdir(path):
+        raise InputError(f"{key}: {path} is a folder. Name a file in it.")
+    hint = nearest(path.name, os.listdir(path.parent)) if os.path.isdir(path.parent) else ""
+    hint = hint if hint.startswith("Did") else f"Paths start from {Path.cwd()}."
+    raise InputError(f"{key}: there is no file {path}. {hint}")
+
+
+@lru_cache(maxsize=1024)
+def _sha256(path: Path, version: tuple[int, ...]) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its permissions.") from None
+
+
+def file_hashes(data: Data) -> tuple[tuple[str, str], ...]:
+    """Each file that is named, as it was written, with the SHA-256 of its content now."""
+    hashes = []
+    for key, text in data.files.items():
+        path = locate(text, key)
+        stat = path.stat()
+        hashes.append((text, _sha256(path, (stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))))
+    return tuple(hashes)

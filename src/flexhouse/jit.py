@@ -1,0 +1,80 @@
+"""How kernels are compiled and where they are cached.
+
+numba's cache notices a change only in the file that defines a kernel, so the folder is keyed on all
+kernel sources. It is keyed on the CPU and the toolchain too, and each kernel has one signature. Nodes
+that share a file system therefore only ever race to write the same bytes, which numba does atomically.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding
+from numba.core import event
+
+from flexhouse.sources import source_hash
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+# Kernels allocate nothing, which spares every step the reference counting of arrays.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+
+@cache
+def cache_folder() -> Path:
+    """The folder for this code on this kind of CPU, under `$FLEXHOUSE_CACHE` or the user's cache."""
+    machine = (
+        numba.config.CPU_NAME or binding.get_host_cpu_name(),
+        numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten(),
+        numba.__version__,
+        sys.version,
+    )
+    code = source_hash("jit.py", "plant", "control", "indicators")
+    name = f"{code}-{hashlib.blake2b(repr(machine).encode(), digest_size=6).hexdigest()}"
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "flexhouse")
+    folder = Path(os.environ.get("FLEXHOUSE_CACHE") or home, name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:  # numba would fall back to __pycache__, which can go stale
+        return Path(tempfile.mkdtemp(prefix="flexhouse-"))
+    return folder
+
+
+def kernel(function: F) -> F:
+    """Compile and cache a function that Python calls."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inline(function: F) -> F:
+    """Compile a function into the kernels that call it. Python cannot call it."""
+    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return cast(F, compiler(function))
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    """The result, and the seconds that it took apart from compiling or loading kernels."""
+    compiling: list[float] = []
+    with event.install_timer("numba:compiler_lock", compiling.append):
+        start = time.perf_counter()
+        result = work()
+        seconds = time.perf_counter() - start
+    return result, seconds - sum(compiling)
+
+
+@inline
+def clip(value: float, low: float, high: float) -> float:
+    """The value within its limits; `high` wins if they cross."""
+    return min(max(value, low), high)

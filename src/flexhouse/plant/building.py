@@ -1,0 +1,133 @@
+"""The building as an RC network, integrated exactly over each step."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+
+from flexhouse.case import heating
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import clip, inline, kernel
+
+_AIR_W_K_PER_L_S = 1.2
+_CONCRETE_KJ_M3K = 2000.0
+_ROOM_HEIGHT_M = 2.5
+_AIRING_PER_HOUR = 3.0
+
+# Rows of the response are the first three and LOSS; its columns are all but LOSS.
+AIR, STRUCTURE, SLAB, OUTDOOR, GAINS, HEAT, GROUND = range(7)
+LOSS = 3
+
+
+class Rooms(NamedTuple):
+    air_c: float
+    structure_c: float
+    slab_c: float
+
+
+class Building(NamedTuple):
+    present: bool
+    has_slab: bool
+    response: Floats  # end temperatures and mean loss, linear in start temperatures and inputs
+    kwh_k: Floats  # heat capacity of each node
+    ground_c: float
+    loss_kw_k: float  # steady state, room to outdoors
+    airing_kw_k: float
+    airing_above_c: float
+    air_kw_k: float  # heat capacity of the air node over the step's length
+    band_k: float
+    min_c: float
+
+
+@lru_cache(maxsize=64)
+def build_building(spec: heating.Building, step_h: float, present: bool = True) -> Building:
+    area, has_slab = spec.floor_area_m2, spec.slab_thickness_m > 0
+    leak_l_s = area * (spec.ventilation_l_s_m2 * (1 - spec.heat_recovery) + spec.infiltration_l_s_m2)
+    direct_w_k = spec.window_area_m2 * spec.window_u_w_m2k + leak_l_s * _AIR_W_K_PER_L_S
+    inner_w_k = area * spec.structure_w_m2k
+    links_w_k = {
+        (AIR, OUTDOOR): direct_w_k,
+        (AIR, STRUCTURE): inner_w_k,
+        (STRUCTURE, OUTDOOR): spec.envelope_w_k,
+        (AIR, SLAB): area * spec.slab_surface_w_m2k * has_slab,
+        (SLAB, GROUND): area * spec.slab_ground_w_m2k * has_slab,
+    }
+    slab_kj_m2k = _CONCRETE_KJ_M3K * spec.slab_thickness_m or 1.0
+    kwh_k = np.array([spec.air_kj_m2k, spec.structure_kj_m2k, slab_kj_m2k]) * area / 3600
+
+    # The inputs are states that stay constant, and one more state sums the heat that is lost.
+    lost = GROUND + 1
+    rates = np.zeros((lost + 1, lost + 1))
+    for (inside, other), w_k in links_w_k.items():
+        for node, sign in ((inside, -1), (other if other <= SLAB else lost, 1)):
+            rates[node, inside] += sign * w_k / 1000
+            rates[node, other] -= sign * w_k / 1000
+    rates[AIR, GAINS] = rates[SLAB if has_slab else AIR, HEAT] = 1.0
+    rates[:3] /= kwh_k[:, None]
+    rates[lost] /= step_h
+    return Building(
+        present=present,
+        has_slab=has_slab,
+        response=np.ascontiguousarray(expm(rates * step_h)[[AIR, STRUCTURE, SLAB, lost], :lost]),
+        kwh_k=kwh_k,
+        ground_c=spec.ground_c,
+        loss_kw_k=(direct_w_k + inner_w_k * spec.envelope_w_k / (inner_w_k + spec.envelope_w_k)) / 1000,
+        airing_kw_k=area * _ROOM_HEIGHT_M * _AIRING_PER_HOUR / 3.6 * _AIR_W_K_PER_L_S / 1000,
+        airing_above_c=spec.airing_above_c,
+        air_kw_k=float(kwh_k[AIR]) / step_h,
+        band_k=spec.band_k,
+        min_c=spec.min_c,
+    )
+
+
+@inline
+def _respond(house: Building, row: int, rooms: Rooms, outdoor_c: float, gains_kw: float, heat_kw: float) -> float:
+    r = house.response
+    inputs = r[row, OUTDOOR] * outdoor_c + r[row, GROUND] * house.ground_c + r[row, GAINS] * gains_kw
+    states = r[row, AIR] * rooms.air_c + r[row, STRUCTURE] * rooms.structure_c + r[row, SLAB] * rooms.slab_c
+    return inputs + states + r[row, HEAT] * heat_kw
+
+
+@inline
+def building_step(
+    house: Building, rooms: Rooms, outdoor_c: float, gains_kw: float, heat_kw: float
+) -> tuple[Rooms, float]:
+    """Temperatures after a step, and the mean heat loss in kW during it."""
+    too_warm_kw = house.air_kw_k * (rooms.air_c - house.airing_above_c)
+    aired_kw = max(0.0, min(too_warm_kw, house.airing_kw_k * (rooms.air_c - outdoor_c)))
+    gains_kw -= aired_kw
+    after = Rooms(
+        _respond(house, AIR, rooms, outdoor_c, gains_kw, heat_kw),
+        _respond(house, STRUCTURE, rooms, outdoor_c, gains_kw, heat_kw),
+        _respond(house, SLAB, rooms, outdoor_c, gains_kw, heat_kw),
+    )
+    return after, _respond(house, LOSS, rooms, outdoor_c, gains_kw, heat_kw) + aired_kw
+
+
+@inline
+def emitter_c(house: Building, rooms: Rooms) -> float:
+    """Temperature of what the heating loop warms."""
+    return rooms.slab_c if house.has_slab else rooms.air_c
+
+
+@inline
+def thermostat_kw(
+    house: Building, rooms: Rooms, outdoor_c: float, gains_kw: float, setpoint_c: float, open_kw: float
+) -> float:
+    """Heat through a proportional valve that passes `open_kw` when fully open.
+
+    It acts on the temperature at the end of the step, which keeps it stable at any step length.
+    """
+    unheated_c = _respond(house, AIR, rooms, outdoor_c, gains_kw, 0.0)
+    span_k = max(house.band_k + open_kw * house.response[AIR, HEAT], 1e-9)
+    return open_kw * clip((setpoint_c + 0.5 * house.band_k - unheated_c) / span_k, 0.0, 1.0)
+
+
+@kernel
+def ideal_demand(house: Building, outdoor_c: Floats, gains_kw: Floats, setpoint_c: float, out_kw: Floats) -> None:
+    """Heat that keeps the building at its set point, given emitters sized for a 60 K difference."""
+    rooms = Rooms(setpoint_c, setpoint_c, setpoint_c)
+    for k in range(len(out_kw)):
+        out_kw[k] = thermostat_kw(house, rooms, outdoor_c[k], gains_kw[k], setpoint_c, 60 * house.loss_kw_k)
+        rooms, _ = building_step(house, rooms, outdoor_c[k], gains_kw[k], out_kw[k])

@@ -1,0 +1,93 @@
+"""One step of the heat side: which demand each tank faces, and how they share the heat pump."""
+
+from typing import NamedTuple
+
+from flexhouse.jit import clip, inline
+from flexhouse.plant import UNLIMITED
+from flexhouse.plant.building import emitter_c
+from flexhouse.plant.heat_pump import cop
+from flexhouse.plant.model import Heating, Now, Plant, State
+from flexhouse.plant.tank import Draw, Duty, Flows, Tank, direct_step, drawn, tank_step
+
+_COIL_DROP_K = 5.0  # across the coil that the compressor heats hot water through, eq. S11
+
+
+class Heat(NamedTuple):
+    tank: Flows
+    water_tank: Flows
+    unmet_hot_water_kw: float
+    electric_kw: float
+
+
+@inline
+def _stable(tank: Tank, draw: Draw) -> Draw:
+    """The draw, limited so that one Euler step cannot cool the tank past its base temperature."""
+    if not tank.present:
+        return draw
+    return Draw(draw.kw, min(draw.kw_k, tank.kwh_k / tank.substep_h), draw.base_c)
+
+
+@inline
+def open_valve_kw(plant: Plant, state: State, now: Now) -> float:
+    """The most heat that a building's emitters give at the supply curve's temperature."""
+    return max(0.0, plant.emitter_kw_k * (now.supply_c - emitter_c(plant.building, state.rooms)))
+
+
+@inline
+def _preheat(plant: Plant, now: Now) -> Draw:
+    """Eq. S10: hot water passes a coil in the heating tank, and leaves at `delivery_c` at most."""
+    kw_k = now.hot_water_kw * plant.preheat_effectiveness / (plant.delivery_c - plant.cold_c)
+    return _stable(plant.tank, Draw(now.hot_water_kw, kw_k, plant.cold_c))
+
+
+@inline
+def water_tank_duty(plant: Plant, state: State, now: Now) -> Duty:
+    """The hot-water tank serves the taps, less what the heating tank has preheated."""
+    tank = plant.water_tank
+    kw = now.hot_water_kw - drawn(_preheat(plant, now), state.tank_c)
+    taps = _stable(tank, Draw(kw, kw / (plant.tap_min_c - plant.cold_c), plant.cold_c))
+    return Duty(taps, Draw(0.0, 0.0, 0.0), now.source_c, tank.compressor_kw, tank.heater_kw, 0.0)
+
+
+@inline
+def tank_duty(plant: Plant, state: State, now: Now, room_kw: float, busy_kw: float) -> Duty:
+    """The heating tank serves the rooms (eqs. S8, S9) and preheats hot water.
+
+    `busy_kw` is the compressor power that went to the hot-water tank.
+    """
+    if plant.building.present:
+        kw = clip(room_kw, 0.0, open_valve_kw(plant, state, now))
+        space = Draw(kw, plant.emitter_kw_k, emitter_c(plant.building, state.rooms))
+    else:
+        kw = now.space_heat_kw
+        space = Draw(kw, kw / max(now.supply_c - plant.return_c, 1e-9), plant.return_c)
+    water, top_up_cop = _preheat(plant, now), 0.0
+    if plant.water_tank.present:
+        water = _stable(plant.tank, Draw(drawn(water, state.tank_c), UNLIMITED, plant.cold_c))
+    elif plant.variable_condensing and plant.delivery_c + _COIL_DROP_K <= plant.pump.max_outlet_c:
+        top_up_cop = cop(plant.pump, plant.delivery_c + _COIL_DROP_K, now.source_c)
+    free_kw = max(0.0, plant.pump.max_kw - busy_kw)
+    if busy_kw > 0.0 and plant.step_h <= plant.pump.min_run_h:  # too short a step to take turns in
+        free_kw = 0.0
+    return Duty(_stable(plant.tank, space), water, now.source_c, free_kw, now.heater_kw, top_up_cop)
+
+
+@inline
+def electric_kw(flows: Flows) -> float:
+    return flows.compressor_kw + flows.heater_kw + flows.turn_kw + flows.top_up_kw
+
+
+@inline
+def heat_step(plant: Plant, state: State, now: Now, asked: Heating) -> Heat:
+    """What the heat side does when asked, before the grid's limit."""
+    water, unmet_kw = Flows(state.water_tank_c, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0
+    if plant.water_tank.present:
+        duty = water_tank_duty(plant, state, now)
+        water = tank_step(plant.water_tank, plant.pump, duty, asked.water_tank, state.water_tank_c)
+        unmet_kw = duty.space.kw - water.space_kw
+    duty = tank_duty(plant, state, now, asked.room_kw, water.compressor_kw)
+    if plant.tank.present:
+        tank = tank_step(plant.tank, plant.pump, duty, asked.tank, state.tank_c)
+    else:
+        tank = direct_step(plant.pump, duty, asked.tank, now.supply_c, plant.step_h)
+    return Heat(tank, water, unmet_kw, electric_kw(tank) + electric_kw(water))

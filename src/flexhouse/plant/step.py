@@ -1,0 +1,95 @@
+"""One step of the whole plant. All limits and all accounting end here."""
+
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import clip, inline
+from flexhouse.plant import WATER_KJ_KG_K
+from flexhouse.plant.battery import battery_step
+from flexhouse.plant.building import building_step
+from flexhouse.plant.heat import Heat, heat_step
+from flexhouse.plant.model import COLUMNS, Exchange, Heating, Now, Plant, Record, State
+from flexhouse.plant.tank import Charge
+
+_SHEDDING_ROUNDS = 8
+_ROUNDING_KW = 1e-9
+
+
+@inline
+def _shed(asked: Heating, heat: Heat, excess_kw: float) -> Heating:
+    """Ask for `excess_kw` less than was used: the heaters give way first, then the compressor."""
+    tank, water = heat.tank, heat.water_tank
+    heater_kw = tank.heater_kw - excess_kw
+    water_heater_kw = water.heater_kw + min(heater_kw, 0.0)
+    compressor_kw = tank.compressor_kw + min(water_heater_kw, 0.0)
+    water_compressor_kw = water.compressor_kw + min(compressor_kw, 0.0)
+    return Heating(
+        Charge(compressor_kw, heater_kw, asked.tank.flow_fraction, asked.tank.stop_c),
+        Charge(water_compressor_kw, water_heater_kw, asked.water_tank.flow_fraction, asked.water_tank.stop_c),
+        asked.room_kw,
+        asked.room_setpoint_c,
+    )
+
+
+@inline
+def _real(kw: float) -> float:
+    """A shortfall, without the rounding noise."""
+    return kw if kw > _ROUNDING_KW else 0.0
+
+
+@inline
+def advance(
+    plant: Plant, state: State, now: Now, appliance_kw: float, asked: Heating, exchange: Exchange, row: Floats
+) -> State:
+    """Carry out what a controller asks as far as the plant can, and record it in `row`."""
+    hours, battery = plant.step_h, plant.battery
+    for _ in range(_SHEDDING_ROUNDS):
+        heat = heat_step(plant, state, now, asked)
+        load_kw = now.load_kw + appliance_kw + heat.electric_kw
+        net_kw = load_kw + battery.standby_kw - now.pv_kw
+        ac_kw = clip(exchange.grid_kw - net_kw, exchange.battery_min_kw, exchange.battery_max_kw)
+        # The battery keeps the exchange within the grid's limits (eq. 18) before anything else gives way.
+        ac_kw = clip(ac_kw, -plant.export_limit_kw - net_kw - now.pv_kw, plant.import_limit_kw - net_kw)
+        ac_kw, battery_kwh = battery_step(battery, state.battery_kwh, ac_kw, hours)
+        unserved_kw = _real(net_kw + ac_kw - plant.import_limit_kw)
+        if unserved_kw == 0.0:
+            break
+        asked = _shed(asked, heat, unserved_kw)
+
+    floor_kw = clip(exchange.curtail_below_kw, -plant.export_limit_kw, plant.import_limit_kw)
+    curtailed_kw = clip(floor_kw - (net_kw + ac_kw), 0.0, now.pv_kw)  # eqs. 19, 20
+
+    tank, water, rooms = heat.tank, heat.water_tank, state.rooms
+    if plant.building.present:
+        rooms, building_loss_kw = building_step(plant.building, rooms, now.outdoor_c, now.gains_kw, tank.space_kw)
+        unmet_kw = plant.building.loss_kw_k * (plant.building.min_c - rooms.air_c)
+    else:
+        building_loss_kw, unmet_kw = 0.0, now.space_heat_kw - tank.space_kw
+
+    loop_kw_k = 0.0  # eq. S9: the flow that the heating loop takes from the tank
+    if plant.tank.present and tank.space_kw > 0.0:
+        loop_kw_k = tank.space_kw / max(0.5 * (state.tank_c + tank.temperature_c) - plant.return_c, 1.0)
+    record = Record(
+        grid_kw=net_kw + ac_kw + curtailed_kw - unserved_kw,
+        load_kw=load_kw,
+        curtailed_kw=curtailed_kw,
+        unserved_kw=unserved_kw,
+        compressor_kw=tank.compressor_kw + tank.turn_kw + water.compressor_kw,
+        heater_kw=tank.heater_kw,
+        water_heater_kw=tank.top_up_kw + water.heater_kw,
+        battery_kw=ac_kw + battery.standby_kw,
+        battery_loss_kw=ac_kw + battery.standby_kw - (battery_kwh - state.battery_kwh) * (1.0 / hours),
+        heat_pump_heat_kw=tank.pump_heat_kw + water.pump_heat_kw,
+        space_heat_kw=tank.space_kw,
+        unmet_space_heat_kw=_real(unmet_kw),
+        unmet_hot_water_kw=_real(heat.unmet_hot_water_kw),
+        tank_loss_kw=tank.loss_kw + water.loss_kw,
+        building_loss_kw=building_loss_kw,
+        tank_flow_kg_s=(tank.flow_kw_k + loop_kw_k) * (1.0 / WATER_KJ_KG_K),
+        battery_kwh=battery_kwh,
+        tank_c=tank.temperature_c,
+        hot_water_tank_c=water.temperature_c,
+        room_c=rooms.air_c,
+        room_setpoint_c=asked.room_setpoint_c,
+    )
+    for column in range(COLUMNS):
+        row[column] = record[column]
+    return State(tank.temperature_c, water.temperature_c, rooms, battery_kwh)

@@ -1,0 +1,169 @@
+"""A fully mixed tank and what heats it. Equation numbers are Salpakari & Lund's."""
+
+from math import ceil, expm1, pi
+from typing import NamedTuple
+
+from flexhouse.case import heating
+from flexhouse.jit import clip, inline
+from flexhouse.plant import UNLIMITED, WATER_KJ_KG_K
+from flexhouse.plant.heat_pump import HeatPump, compress
+
+
+class Tank(NamedTuple):
+    present: bool
+    kwh_k: float
+    loss_kw_k: float
+    ambient_c: float
+    max_c: float
+    compressor_kw: float
+    heater_kw: float
+    immersed: bool  # the heater sits in the tank, not in the flow after the condenser
+    substeps: int
+    substep_h: float
+
+
+class Draw(NamedTuple):
+    """A demand that a tank meets as far as it is warm enough."""
+
+    kw: float
+    kw_k: float
+    base_c: float
+
+
+class Charge(NamedTuple):
+    """What a controller asks of a tank's heat sources, which cut out at `stop_c`."""
+
+    compressor_kw: float
+    heater_kw: float
+    flow_fraction: float
+    stop_c: float
+
+
+class Duty(NamedTuple):
+    """What a tank and its heat sources face during a step."""
+
+    space: Draw
+    water: Draw
+    source_c: float
+    compressor_kw: float  # what the other tank and the lock-out leave of each source
+    heater_kw: float
+    top_up_cop: float  # of the compressor's turns at topping up hot water; 0 if it takes none
+
+
+class Flows(NamedTuple):
+    """A tank's temperature after some time, and the mean powers during it."""
+
+    temperature_c: float
+    compressor_kw: float
+    heater_kw: float
+    turn_kw: float  # the compressor's turns at hot water, besides compressor_kw
+    top_up_kw: float  # electric heater for the hot water that is still lacking
+    pump_heat_kw: float
+    space_kw: float
+    loss_kw: float
+    flow_kw_k: float  # through the condenser
+
+
+def build_tank(spec: heating.Tank, pump: heating.HeatPump, step_h: float) -> Tank:
+    volume_m3 = spec.volume_m3 or 1.0  # an absent tank is never stepped
+    diameter_m = (4 * volume_m3 / (pi * spec.height_to_width)) ** (1 / 3)
+    area_m2 = pi * diameter_m**2 * (0.5 + spec.height_to_width)
+    kwh_k = 1000 * volume_m3 * WATER_KJ_KG_K / 3600
+    substeps = ceil(pump.flow_kg_s * 3600 * step_h / (1000 * volume_m3) - 1e-9)  # Courant limit, eq. S5
+    substep_h = step_h / substeps
+    # The conductance with which an Euler step gives the exact decay, whatever its length.
+    loss_kw_k = -kwh_k / substep_h * expm1(-spec.u_w_m2k * area_m2 / 1000 * substep_h / kwh_k)
+    compressor_kw, heater_kw, immersed = pump.compressor_kw, pump.heater_kw, False
+    if isinstance(spec, heating.HotWaterTank):
+        compressor_kw = compressor_kw if spec.heated_by == "heat_pump" else 0.0
+        heater_kw, immersed = spec.heater_kw, True
+    return Tank(
+        present=spec.volume_m3 > 0,
+        kwh_k=kwh_k,
+        loss_kw_k=loss_kw_k,
+        ambient_c=spec.ambient_c,
+        max_c=spec.max_c,
+        compressor_kw=compressor_kw,
+        heater_kw=heater_kw,
+        immersed=immersed,
+        substeps=substeps,
+        substep_h=substep_h,
+    )
+
+
+@inline
+def drawn(draw: Draw, temperature_c: float) -> float:
+    """Heat in kW that a tank gives to a demand (eqs. S8-S10)."""
+    return clip(draw.kw_k * (temperature_c - draw.base_c), 0.0, draw.kw)
+
+
+@inline
+def top_up(duty: Duty, lacking_kw: float) -> tuple[float, float]:
+    """Compressor and heater power that bring hot water to its temperature (eq. S11)."""
+    per_kw = 1.0 / duty.top_up_cop if duty.top_up_cop > 0.0 else 0.0
+    compressor_kw = min(lacking_kw * per_kw, duty.compressor_kw)
+    return compressor_kw, max(0.0, lacking_kw - compressor_kw * duty.top_up_cop)
+
+
+@inline
+def substep(tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, temperature_c: float) -> Flows:
+    """One explicit Euler step of eq. S4, within the limits of Table 1."""
+    space_kw, water_kw = drawn(duty.space, temperature_c), drawn(duty.water, temperature_c)
+    loss_kw = tank.loss_kw_k * (temperature_c - tank.ambient_c)
+    out_kw = space_kw + water_kw + loss_kw
+    wanted_kw = out_kw + (min(charge.stop_c, tank.max_c) - temperature_c) * (tank.kwh_k / tank.substep_h)
+
+    # Eq. S12: the compressor's turns at hot water leave the tank a share of the time.
+    turn_kw, top_up_kw = top_up(duty, duty.water.kw - water_kw)
+    share = 1.0 - turn_kw * (1.0 / max(pump.max_kw, 1e-9))
+    flow_kw_k = max(pump.flow_kw_k * clip(charge.flow_fraction, 0.0, 1.0) * share, 1e-9)
+    power_kw = clip(charge.compressor_kw, 0.0, duty.compressor_kw - turn_kw)
+    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, temperature_c, duty.source_c, flow_kw_k, tank.substep_h)
+    carried_kw = UNLIMITED if tank.immersed else flow_kw_k * (tank.max_c - temperature_c)  # eqs. S3, 11
+    heater_kw = max(0.0, min(charge.heater_kw, duty.heater_kw, min(wanted_kw, carried_kw) - heat_kw))
+
+    return Flows(
+        temperature_c + (heat_kw + heater_kw - out_kw) * (tank.substep_h / tank.kwh_k),
+        power_kw,
+        heater_kw,
+        turn_kw,
+        top_up_kw,
+        heat_kw + turn_kw * duty.top_up_cop,
+        space_kw,
+        loss_kw,
+        flow_kw_k if heat_kw + heater_kw > 1e-9 else 0.0,
+    )
+
+
+@inline
+def tank_step(tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, temperature_c: float) -> Flows:
+    """A whole step of the time axis."""
+    compressor = heater = turn = topped = heat = space = loss = flow = 0.0
+    left, weight = tank.substeps, 1.0 / tank.substeps
+    while left > 0:
+        flows = substep(tank, pump, duty, charge, temperature_c)
+        repeats = left if flows.temperature_c == temperature_c else 1  # a held tank repeats itself
+        left -= repeats
+        share, temperature_c = weight * repeats, flows.temperature_c
+        compressor += share * flows.compressor_kw
+        heater += share * flows.heater_kw
+        turn += share * flows.turn_kw
+        topped += share * flows.top_up_kw
+        heat += share * flows.pump_heat_kw
+        space += share * flows.space_kw
+        loss += share * flows.loss_kw
+        flow += share * flows.flow_kw_k
+    return Flows(temperature_c, compressor, heater, turn, topped, heat, space, loss, flow)
+
+
+@inline
+def direct_step(pump: HeatPump, duty: Duty, charge: Charge, supply_c: float, hours: float) -> Flows:
+    """With no tank, the heat pump feeds the heating loop at its supply temperature."""
+    turn_kw, top_up_kw = top_up(duty, duty.water.kw)
+    wanted_kw = drawn(duty.space, supply_c)
+    power_kw = clip(charge.compressor_kw, 0.0, duty.compressor_kw - turn_kw)
+    no_rise_kw_k = 1e4  # supply_c is the outlet temperature already
+    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, supply_c, duty.source_c, no_rise_kw_k, hours)
+    heater_kw = max(0.0, min(charge.heater_kw, duty.heater_kw, wanted_kw - heat_kw))
+    all_heat_kw = heat_kw + turn_kw * duty.top_up_cop
+    return Flows(0.0, power_kw, heater_kw, turn_kw, top_up_kw, all_heat_kw, heat_kw + heater_kw, 0.0, 0.0)

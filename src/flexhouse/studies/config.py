@@ -1,0 +1,86 @@
+"""The keys of config.yaml."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from flexhouse.case import Case
+from flexhouse.case.base import Section
+from flexhouse.case.build import plain
+from flexhouse.case.keys import explain, field_at
+from flexhouse.case.yaml_file import read_mapping
+from flexhouse.errors import InputError, within
+
+S = TypeVar("S", bound=Section)
+Keys = Annotated[dict[str, Any], BeforeValidator(lambda keys: {} if keys is None else keys)]
+
+
+class Study(Section):
+    """A house, and what is varied in it."""
+
+    description: str = ""
+    """A line about the study, for its datasets and the report."""
+    house: str = "salpakari"
+    """The preset."""
+    set: Keys = Field(default_factory=dict)
+    """Keys of a case that are fixed for the study."""
+    sweep: Keys = Field(default_factory=dict)
+    """The dimensions: a key with its values, or a name of your own with a list of bundles of keys."""
+    timeseries: Literal["best", "all", "none"] | list[dict[str, Any]] = "best"
+    """Cases whose time series are kept: the cheapest, all, none, or those that match one of a list of
+    selections such as `{pv.kwp: 9, control.kind: [reference, dp]}`."""
+    optimum: bool | None = None
+    """Whether to run the year optimum of each house, for `optimum_gap_eur`. By default, if the study
+    has a `dp` or `mpc` case."""
+
+
+class Config(Section):
+    """What one run of the workflow does."""
+
+    results_dir: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] = "results"
+    """Where the results go."""
+    batch_seconds: Annotated[float, Field(gt=0)] | None = None
+    """Expected length of one job. By default, what keeps the cores busy, or ten minutes on a cluster."""
+    set: Keys = Field(default_factory=dict)
+    """Keys of a case that are fixed for every study, unless it sets them itself."""
+    studies: dict[str, Study] = Field(default_factory=dict)
+    """The studies by name. Those of a `--configfile` replace the default ones."""
+
+
+def _validated(model: type[S], keys: Mapping[str, Any]) -> S:
+    try:
+        return model.model_validate(plain(keys))
+    except ValidationError as error:
+        for fault in error.errors():
+            *place, key = map(str, fault["loc"])
+            if fault["type"] == "extra_forbidden" and field_at(Case, key):
+                raise InputError(f"{'.'.join([*place, key])} is a key of a case. Put it under `set`.") from None
+            if "timeseries" in fault["loc"]:
+                where = ".".join(place[: place.index("timeseries") + 1])
+                raise InputError(f"{where}: give best, all, none, or a list such as [{{pv.kwp: 9}}].") from None
+        raise InputError(explain(error, model)) from None
+
+
+def parse_study(keys: Mapping[str, Any]) -> Study:
+    return _validated(Study, keys)
+
+
+def load_config(default: Path, files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
+    """The default file under the user's files, under `--config`. Top-level keys are replaced, not merged."""
+    keys: dict[str, Any] = {}
+    for path in [default, *files]:
+        keys |= read_mapping(path)
+    with within(config_name(default, files)):
+        config = _validated(Config, keys | dict(overrides))
+        if not config.studies:
+            raise InputError("there are no studies. Add one under `studies`; config/README.md shows how.")
+        if any(brace in config.results_dir for brace in "{}"):
+            raise InputError("results_dir: Snakemake takes braces in a path for a wildcard. Leave them out.")
+    return config
+
+
+def config_name(default: Path, files: Sequence[Path]) -> str:
+    """How errors name the config."""
+    return ", ".join(map(str, files or [default]))

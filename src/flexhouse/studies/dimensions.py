@@ -1,0 +1,117 @@
+"""The dimensions of a study: what each point sets, and how it is labelled."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Any
+
+from flexhouse.case import Case, Overrides, flatten
+from flexhouse.case.keys import field_at, takes_list, unknown_key
+from flexhouse.errors import InputError, within
+from flexhouse.glossary import DERIVED, INDICATORS, SERIES
+
+MAX_CASES = 2_000_000
+_RESERVED = {*INDICATORS, *DERIVED, *SERIES, "time", "time_bounds", "bounds", "case", "warnings", "error"}
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str  # in the dataset
+    key: str | None  # of a case, unless the points are bundles
+    labels: list[Any]
+    points: list[Overrides]
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys of a case that it sets."""
+        return list(dict.fromkeys(key for point in self.points for key in point))
+
+
+def variable_name(key: str) -> str:
+    """The name that a dotted key has in a dataset."""
+    return re.sub(r"\W", "_", key)
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def check_size(cases: int) -> None:
+    if cases > MAX_CASES:
+        raise InputError(f"that makes {cases:,} cases, and the limit is {MAX_CASES:,}. Give fewer values, or `sample`.")
+
+
+def _is_several(key: str, value: Any) -> bool:
+    """Whether a value in a bundle is a list of values to try, and not one value that is a list."""
+    if not isinstance(value, list) or not value:
+        return False
+    if not takes_list(Case, key):
+        return True
+    depth = 2 if key.endswith(("_curve", "_table", ".loss")) else 1
+    for _ in range(depth):
+        value = value[0] if isinstance(value, list) and value else None
+    return isinstance(value, list)
+
+
+def _of_key(key: str, values: Any) -> Dimension:
+    if not isinstance(values, list) or not values:
+        raise InputError(f"give a list of values, such as [{as_text(values) if values else '1, 2'}], or use `set`.")
+    return Dimension(variable_name(key), key, values, [flatten({key: value}) for value in values])
+
+
+def _of_bundles(name: str, bundles: list[dict[str, Any]]) -> Dimension:
+    """Each bundle is one point, or a small grid if some of its values are lists."""
+    labels: list[str] = []
+    points: list[Overrides] = []
+    for bundle in bundles:
+        keys = flatten({key: value for key, value in bundle.items() if key != "name"})
+        axes = {key: value if _is_several(key, value) else [value] for key, value in keys.items()}
+        check_size(len(points) + prod(map(len, axes.values())))
+        for values in product(*axes.values()):
+            point = dict(zip(axes, values, strict=True))
+            shown = [as_text(v) for key, v in point.items() if "name" not in bundle or len(axes[key]) > 1]
+            labels.append(" ".join([as_text(bundle["name"]), *shown] if "name" in bundle else shown))
+            points.append(flatten(point))
+    return Dimension(variable_name(name), None, [label or "unchanged" for label in labels], points)
+
+
+def _dimensions(name: str, values: Any) -> list[Dimension]:
+    field = field_at(Case, name)
+    if isinstance(values, dict) and values:
+        if field and all(field_at(Case, f"{name}.{key}") or not isinstance(v, dict) for key, v in values.items()):
+            return [found for key, below in values.items() for found in _dimensions(f"{name}.{key}", below)]
+        if all(isinstance(bundle, dict | None) for bundle in values.values()):
+            values = [{**(bundle or {}), "name": label} for label, bundle in values.items()]
+    bundled = isinstance(values, list) and values and all(isinstance(bundle, dict) for bundle in values)
+    if bundled and (not field or any("name" in bundle or "." in "".join(bundle) for bundle in values)):
+        with within(f"sweep.{name}"):
+            return [_of_bundles(name, values)]
+    if not field:
+        raise InputError(f"sweep: {unknown_key(Case, name)}")
+    with within(f"sweep.{name}"):
+        return [_of_key(name, values)]
+
+
+def parse_dimensions(sweep: dict[str, Any]) -> list[Dimension]:
+    """The dimensions of a study's `sweep`, in its order."""
+    dimensions = [found for name, values in sweep.items() for found in _dimensions(name.strip(), values)]
+    check_size(prod(len(dimension.points) for dimension in dimensions))
+    setters: dict[str, str] = {}
+    taken = set(_RESERVED)
+    for dimension in dimensions:
+        label, count = Counter(map(as_text, dimension.labels)).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"sweep.{dimension.key or dimension.name}: {label} is there twice; keep or rename one.")
+        names = {dimension.name} | ({variable_name(key) for key in dimension.keys} if not dimension.key else set())
+        for key in dimension.keys:
+            if setters.setdefault(key, dimension.name) != dimension.name:
+                raise InputError(f"sweep: {key} is set by {setters[key]} and by {dimension.name}; keep one.")
+        if names & taken or not dimension.name:
+            raise InputError(f"sweep: the name '{dimension.name}' is taken in the dataset; choose another.")
+        taken |= names
+    return dimensions

@@ -1,0 +1,48 @@
+"""What a simulation will take. The constants are rounded timings of `make bench` on one core."""
+
+from math import ceil
+
+from flexhouse.case import Case
+from flexhouse.errors import InputError
+from flexhouse.inputs.given import given_for
+from flexhouse.studies.grid import Grid
+from flexhouse.studies.tasks import Task
+
+START_S = 2.5  # of a job: imports, kernels and inputs
+_BASE_MB = 500
+
+
+class Estimator:
+    """Reads each set of input files once, which also finds their faults before any job starts."""
+
+    def __init__(self) -> None:
+        self._steps: dict[tuple[object, ...], int] = {}
+
+    def steps(self, grid: Grid, case: Case, number: int) -> int:
+        spot = any(price.spot_factor for price in case.tariff.prices)
+        needs = spot, case.space_heating.kind, case.heat_pump.source, case.pv.kwp > 0
+        key = case.data.digest, case.time.digest, case.site.timezone, needs
+        if key not in self._steps:
+            try:
+                self._steps[key] = given_for(case).axis.steps
+            except InputError as error:
+                raise grid.blame(number, error) from None
+        return self._steps[key]
+
+
+def seconds(task: Task, case: Case, steps: int) -> float:
+    total = 4e-4 + steps * (5e-7 + 2e-6 * task.series)
+    hours = steps * case.time.step_minutes / 60
+    if case.control.kind == "dp":
+        dp = case.control.dp
+        blocks = hours * 60 / dp.block_minutes(case.time.step_minutes)
+        tank = (2 / dp.temperature_step_k) * (0.5 / dp.power_step_kw)
+        tank = tank if case.tank.volume_m3 or case.hot_water_tank.volume_m3 else 0.05
+        lanes = ceil((case.battery.usable_kwh / dp.energy_step_kwh + 1) / 16) * (case.battery.usable_kwh > 0)
+        moves = 15 if case.appliances.shift and case.appliances.average.runs != "none" else 1
+        total += blocks * tank * (6e-6 + moves * (1.5e-6 + 1.8e-5 * lanes**2)) * (2 if dp.horizon == "rolling" else 1)
+    return total
+
+
+def megabytes(case: Case, steps: int) -> float:
+    return _BASE_MB + steps * 7e-4 + 350 * (case.control.kind == "dp")

@@ -1,0 +1,56 @@
+"""From the store to a study's files."""
+
+import json
+from pathlib import Path
+
+import dask
+
+from flexhouse.atomic import write_text
+from flexhouse.datasets import write_netcdf
+from flexhouse.errors import InputError
+from flexhouse.studies.config import Study
+from flexhouse.studies.grid import Grid
+from flexhouse.studies.store import Outcome, read_outcomes, read_series, write_batch
+from flexhouse.studies.summary import best_case, failures, summarize, write_csv
+from flexhouse.studies.tasks import Task, needs_of
+from flexhouse.studies.timeseries import gather_series
+
+
+def _with_series(task: Task, store: Path) -> tuple[Outcome, Path]:
+    """Which case is best is known only now, so its series may need one more run. That is kept too."""
+    path = store / "best" / f"{task.id}.zip"
+    try:
+        return read_outcomes(path)[0], path
+    except InputError:
+        from flexhouse.studies.worker import run_task  # loads numba
+
+        write_batch(path, [run_task(task._replace(series=True))])
+        return read_outcomes(path)[0], path
+
+
+def gather_study(order_file: Path, folder: Path) -> None:
+    order, store = json.loads(order_file.read_text()), order_file.parent
+    grid = Grid(Study.model_validate(order["study"]))
+    needs = needs_of(grid)
+    outcomes: dict[str, Outcome] = {}
+    files: dict[str, Path] = {}
+    for path in (store / f"{batch}.zip" for batch in order["batches"]):
+        for outcome in read_outcomes(path):
+            known = outcomes.get(outcome.id)
+            if known is None or known.error or outcome.span:
+                outcomes[outcome.id], files[outcome.id] = outcome, path
+    if not needs.tasks.keys() <= outcomes.keys():
+        raise InputError("An input file or the model's code changed during the run. Run again.")
+
+    summary = summarize(order["name"], grid, needs, outcomes)
+    numbers = [number for number, task_id in enumerate(needs.ids) if task_id and grid.with_series[number]]
+    if grid.study.timeseries == "best" and (best := best_case(summary)) is not None:
+        numbers, task_id = [best], needs.ids[best]
+        if not outcomes[task_id].span:
+            outcomes[task_id], files[task_id] = _with_series(needs.tasks[task_id][0], store)
+    chosen = {number: outcomes[needs.ids[number]] for number in numbers if outcomes[needs.ids[number]].span}
+    with dask.config.set(scheduler="synchronous"):
+        write_netcdf(gather_series(summary, chosen, lambda i: read_series(files[i], i)), folder / "timeseries.nc")
+    write_netcdf(summary, folder / "summary.nc")
+    write_csv(summary, folder / "summary.csv")
+    write_text(folder / ".failures", "".join(f"{order['name']}: {line}\n" for line in failures(grid, needs, outcomes)))

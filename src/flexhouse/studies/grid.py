@@ -1,0 +1,104 @@
+"""The cases of a study."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexhouse.case import Case, Overrides, build_case, flatten
+from flexhouse.errors import InputError, nearest, within
+from flexhouse.studies.config import Study
+from flexhouse.studies.dimensions import Dimension, as_text, parse_dimensions, variable_name
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cases are numbered in row-major order over the dimensions."""
+
+    study: Study
+
+    @cached_property
+    def dimensions(self) -> list[Dimension]:
+        return parse_dimensions(self.study.sweep)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(dimension.points) for dimension in self.dimensions)
+
+    @cached_property
+    def size(self) -> int:
+        return int(np.prod(self.shape, dtype=int))
+
+    @cached_property
+    def fixed(self) -> Overrides:
+        return {"house": self.study.house} | flatten(self.study.set)
+
+    def _positions(self, number: int) -> Iterator[tuple[Dimension, int]]:
+        return zip(self.dimensions, map(int, np.unravel_index(number, self.shape)), strict=True)
+
+    def overrides(self, number: int) -> Overrides:
+        return self.fixed | {k: v for dim, i in self._positions(number) for k, v in dim.points[i].items()}
+
+    def label(self, number: int) -> str:
+        """How messages name a case."""
+        parts = [f"{dim.key or dim.name}={as_text(dim.labels[i])}" for dim, i in self._positions(number)]
+        return ", ".join(parts) or self.study.house
+
+    def cases(self) -> Iterator[tuple[int, Overrides, Case]]:
+        """Each case, validated."""
+        for number, points in enumerate(product(*(dimension.points for dimension in self.dimensions))):
+            overrides = self.fixed.copy()
+            for point in points:
+                overrides.update(point)
+            try:
+                case = build_case(overrides)
+            except InputError as error:
+                raise self.blame(number, error) from None
+            yield number, overrides, case
+
+    def blame(self, number: int, error: InputError) -> InputError:
+        """The error with the case that caused it."""
+        return InputError(f"{error} (In the case {self.label(number)}.)") if self.dimensions else error
+
+    def matching(self, selections: list[dict[str, Any]]) -> Mask:
+        """The cases that match all keys of any of the selections."""
+        found = np.zeros(self.shape, bool)
+        for selection in selections:
+            mask = np.ones(self.shape, bool)
+            for name, wanted in flatten(selection).items():
+                mask &= self._matching(name, wanted)
+            found |= mask
+        return found.ravel()
+
+    def _matching(self, name: str, wanted: Any) -> Mask:
+        for axis, dimension in enumerate(self.dimensions):
+            if variable_name(name) == dimension.name:
+                values = dimension.labels
+            elif name in dimension.keys:
+                values = [point.get(name) for point in dimension.points]
+            else:
+                continue
+            texts = [as_text(value) for value in values]
+            choices = wanted if isinstance(wanted, list) and as_text(wanted) not in texts else [wanted]
+            for choice in map(as_text, choices):
+                if choice not in texts:
+                    raise InputError(f"{name} never is {choice}. {nearest(choice, set(texts))}")
+            hits = np.isin(texts, [as_text(choice) for choice in choices])
+            return hits.reshape([-1 if i == axis else 1 for i in range(len(self.shape))])
+        known = {name for dimension in self.dimensions for name in (dimension.key or dimension.name, *dimension.keys)}
+        raise InputError(f"{name} is not swept. {nearest(name, known) if known else 'Leave it out.'}")
+
+    @cached_property
+    def with_series(self) -> Mask:
+        """The cases whose time series are asked for by name."""
+        chosen = self.study.timeseries
+        if isinstance(chosen, str):
+            return np.full(self.size, chosen == "all")
+        with within("timeseries"):
+            return self.matching(chosen)

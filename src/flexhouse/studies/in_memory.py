@@ -1,0 +1,29 @@
+"""A whole study in this process, with nothing written."""
+
+import xarray as xr
+
+from flexhouse.studies.config import Study
+from flexhouse.studies.estimate import Estimator
+from flexhouse.studies.grid import Grid
+from flexhouse.studies.plan import in_running_order
+from flexhouse.studies.summary import failures, summarize
+from flexhouse.studies.tasks import needs_of
+from flexhouse.studies.timeseries import gather_series
+from flexhouse.studies.worker import run_task
+
+
+def run_study(study: Study) -> tuple[xr.Dataset, list[str]]:
+    """The summary, with the series of the cases that are selected by name; and the failures."""
+    grid, estimator = Grid(study), Estimator()
+    needs = needs_of(grid)
+    ordered = in_running_order(needs.tasks.values())
+    for _, case, number in ordered:
+        estimator.steps(grid, case, number)
+    results = {task.id: run_task(task) for task, _, _ in ordered}
+    outcomes = {task_id: outcome for task_id, (outcome, _) in results.items()}
+    summary = summarize("sweep", grid, needs, outcomes)
+    kept = {task_id: series for task_id, (_, series) in results.items() if series is not None}
+    if chosen := {n: outcomes[i] for n, i in enumerate(needs.ids) if grid.with_series[n] and i in kept}:
+        series = gather_series(summary, chosen, kept.__getitem__).compute(scheduler="synchronous")
+        summary = summary.merge(series.rename({name: f"case_{name}" for name in summary.coords}))
+    return summary, failures(grid, needs, outcomes)

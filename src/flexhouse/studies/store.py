@@ -1,0 +1,94 @@
+"""Finished simulations on disk: one zip of arrays for each batch.
+
+The store is a private cache. A batch that is missing or damaged is simply simulated again.
+"""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flexhouse.atomic import replacing
+from flexhouse.errors import InputError
+from flexhouse.inputs.signal import Floats, Ints
+
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error)
+
+
+class Span(NamedTuple):
+    start: int
+    step_s: int
+    steps: int
+
+    @property
+    def edges(self) -> Ints:
+        return self.start + self.step_s * np.arange(self.steps + 1, dtype=np.int64)
+
+
+class Outcome(NamedTuple):
+    """One simulation. `figures` follows `glossary.INDICATORS`."""
+
+    id: str
+    figures: Floats
+    warnings: str
+    error: str
+    span: Span | None = None  # these two only if its time series are kept
+    series_names: tuple[str, ...] = ()
+
+
+Series = np.ndarray  # single precision, a row for each of `series_names`
+
+
+def write_batch(path: Path, results: Iterable[tuple[Outcome, Series | None]]) -> None:
+    """Write results as they come, so that no more than one case's series are in memory."""
+    outcomes = []
+    with replacing(path) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for outcome, series in results:
+            outcomes.append(outcome)
+            if series is not None:
+                with archive.open(f"{outcome.id}.npy", "w", force_zip64=True) as member:
+                    np.save(member, series)
+        with archive.open("figures.npy", "w") as member:
+            np.save(member, np.array([outcome.figures for outcome in outcomes]))
+        archive.writestr(
+            "index.json", json.dumps([(o.id, o.warnings, o.error, o.span, o.series_names) for o in outcomes])
+        )
+
+
+def _read(path: Path, member: str) -> Any:
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(member) as file:
+            return json.load(file) if member.endswith(".json") else np.load(file)
+    except _DAMAGE:
+        raise InputError(f"{path} is damaged. Delete it and run again; its cases will be simulated anew.") from None
+
+
+def read_outcomes(path: Path) -> list[Outcome]:
+    pairs = zip(_read(path, "index.json"), _read(path, "figures.npy"), strict=True)
+    return [
+        Outcome(task_id, figures, warnings, error, span and Span(*span), tuple(names))
+        for (task_id, warnings, error, span, names), figures in pairs
+    ]
+
+
+def read_series(path: Path, task_id: str) -> Series:
+    series: Series = _read(path, f"{task_id}.npy")
+    return series
+
+
+def finished(folder: Path) -> dict[str, tuple[str, bool]]:
+    """For each simulation that succeeded, its batch and whether that holds its time series."""
+    found: dict[str, tuple[str, bool]] = {}
+    for path in sorted(folder.glob("*.zip")):
+        try:
+            outcomes = read_outcomes(path)
+        except InputError:
+            continue
+        for outcome in outcomes:
+            if not outcome.error and (outcome.span or outcome.id not in found):
+                found[outcome.id] = path.stem, outcome.span is not None
+    return found

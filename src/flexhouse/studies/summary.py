@@ -1,0 +1,114 @@
+"""The annual figures of a study as a dataset and as a table."""
+
+from collections.abc import Mapping
+from math import nan
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from flexhouse.atomic import replacing
+from flexhouse.case import Case, build_case
+from flexhouse.case.keys import field_at
+from flexhouse.datasets import describe, global_attrs
+from flexhouse.glossary import INDICATORS, unit_of
+from flexhouse.studies.dimensions import as_text, variable_name
+from flexhouse.studies.grid import Grid
+from flexhouse.studies.store import Outcome
+from flexhouse.studies.tasks import Needs
+
+_MOST_WARNINGS = 20  # in the dataset's attribute; each case keeps its own
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    """Numbers stay numbers, with NaN for none. Anything mixed becomes text."""
+    kinds = {type(value) for value in values}
+    if kinds in ({bool}, {int}):
+        return np.array(values)
+    if kinds <= {int, float, type(None)}:
+        return np.array([nan if value is None else value for value in values], float)
+    return np.array(["" if value is None else as_text(value) for value in values], object)
+
+
+def _key_coord(dimension: str, key: str, values: list[Any]) -> tuple[str, np.ndarray, dict[str, str]]:
+    column, field = _column(values), field_at(Case, key)
+    attrs = {"long_name": key, "key": key}
+    if field and field.description:
+        attrs["comment"] = " ".join(field.description.split())
+    return dimension, column, attrs | ({"units": unit_of(key)} if column.dtype.kind in "if" else {})
+
+
+def coordinates(grid: Grid) -> dict[str, Any]:
+    """A coordinate for each dimension, and for each key that its bundles set."""
+    coords: dict[str, Any] = {}
+    for dim in grid.dimensions:
+        if dim.key:
+            coords[dim.name] = _key_coord(dim.name, dim.key, dim.labels)
+            continue
+        for key in dim.keys:
+            coords[variable_name(key)] = _key_coord(dim.name, key, [point.get(key) for point in dim.points])
+        coords[dim.name] = dim.name, _column(dim.labels), {"long_name": dim.name}
+    return coords
+
+
+def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> xr.Dataset:
+    absent = Outcome("", np.full(len(INDICATORS), nan), "", "")
+    rows = [outcomes.get(task_id, absent) for task_id in needs.ids]
+    figures = dict(zip(INDICATORS, np.array([row.figures for row in rows]).T, strict=True))
+    cost = list(INDICATORS).index("cost_eur")
+    optimum_eur = np.array([outcomes.get(task_id, absent).figures[cost] for task_id in needs.optimum_ids])
+    figures |= {"optimum_cost_eur": optimum_eur, "optimum_gap_eur": figures["cost_eur"] - optimum_eur}
+
+    dims = [dimension.name for dimension in grid.dimensions]
+    variables = {key: (dims, values.reshape(grid.shape), describe(key)) for key, values in figures.items()}
+    lines = [row.warnings.splitlines() for row in rows]
+    ran = [own for own, row in zip(lines, rows, strict=True) if row.id and not row.error]
+    shared = [line for line in ran[0] if all(line in own for own in ran)] if ran else []
+    texts = {
+        "warnings": ([" ".join(w for w in own if w not in shared) for own in lines], "Warnings of this case alone"),
+        "error": ([row.error for row in rows], "Why the case failed"),
+    }
+    for key, (text, long_name) in texts.items():
+        variables[key] = dims, np.array(text, object).reshape(grid.shape), {"long_name": long_name}
+
+    warnings = list(dict.fromkeys(shared + [line for own in lines for line in own]))
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = ["More warnings are in the variable `warnings`."]
+    first = build_case(grid.overrides(next(number for number, task_id in enumerate(needs.ids) if task_id)))
+    attrs = global_attrs(
+        f"flexhouse study: {name}", first.model_dump(mode="json"), needs.hashes, needs.synthetic, warnings
+    )
+    return xr.Dataset(variables, coordinates(grid), attrs | {"name": name, "study": grid.study.model_dump_json()})
+
+
+def failures(grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> list[str]:
+    """A line for each simulation that failed."""
+    failed = ((number, outcomes[task_id].error) for task_id, (_, _, number) in needs.tasks.items())
+    return [f"The case {grid.label(number)} failed: {error}" for number, error in failed if error]
+
+
+def best_case(summary: xr.Dataset) -> int | None:
+    """The number of the cheapest case that meets its demand, if there is one."""
+    cost = summary["cost_eur"].where(summary["meets_demand"] == 1).to_numpy().ravel()
+    return None if np.isnan(cost).all() else int(np.nanargmin(cost))
+
+
+def as_table(summary: xr.Dataset) -> pd.DataFrame:
+    """A row for each case, indexed by its number, with the coordinates first."""
+    annual = summary.drop_dims(["case", "time"], errors="ignore")
+    cost = annual["cost_eur"]
+    names = [*cost.dims, *(name for name in annual.coords if name not in cost.dims), *annual.data_vars]
+    table = pd.DataFrame({name: annual[name].variable.set_dims(dict(cost.sizes)).to_numpy().ravel() for name in names})
+    return table[table["cost_eur"].notna() | (table["error"] != "")]
+
+
+def write_csv(summary: xr.Dataset, path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    table = as_table(summary).assign(synthetic=summary.attrs["synthetic"])
+    for name in table.columns:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            table[name] = table[name].astype(str).str.replace(r"^(?=\s*[=+\-@]|[\t\r])", "'", regex=True)
+    with replacing(path) as partial:
+        table.to_csv(partial, index=False, float_format="%.10g")

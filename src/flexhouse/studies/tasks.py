@@ -1,0 +1,93 @@
+"""The simulations that a study needs, each with an identity that changes whenever its result could."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from flexhouse.case import Case, Overrides, build_case
+from flexhouse.case.checks import dp_fault
+from flexhouse.case.setting import Data
+from flexhouse.errors import InputError
+from flexhouse.inputs.paths import file_hashes
+from flexhouse.sources import source_hash
+from flexhouse.studies.grid import Grid
+
+# Every result depends on this code. Its reference and price levels bring in the shared controller modules.
+_MODEL = (
+    *("case", "inputs", "plant", "indicators", "glossary.py", "jit.py", "scenario.py", "simulation.py"),
+    *(f"control/{name}.py" for name in ("__init__", "reference", "thermostats", "shifting", "price_levels")),
+)
+# Controllers that build on another one.
+_BUILDS_ON = {"mpc": ("self_consumption", "forecasts")}
+
+
+class Task(NamedTuple):
+    id: str
+    overrides: Overrides
+    series: bool
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a study needs. The lists have an entry for each of its cases; "" where there is no such run."""
+
+    tasks: dict[str, tuple[Task, Case, int]]  # by id, with the number of a case that needs it
+    ids: list[str]
+    optimum_ids: list[str]
+    hashes: dict[str, str]
+    synthetic: bool
+
+
+def model_hash() -> str:
+    return source_hash(*_MODEL)
+
+
+@cache
+def _code_hash(kind: str) -> str:
+    modules = kind, *_BUILDS_ON.get(kind, ())
+    return model_hash() + source_hash(*(f"control/{name}{ending}" for name in modules for ending in ("", ".py")))
+
+
+def identify(case: Case, hashes: tuple[tuple[str, str], ...]) -> str:
+    """A hash of the case's values, its files' content, and the code that its controller runs."""
+    control = case.control
+    own = getattr(control, control.kind, control.price_rules)
+    parts = _code_hash(control.kind), case.house_key, control.kind, own.digest, control.price_rules.digest, repr(hashes)
+    return hashlib.blake2b("".join(parts).encode(), digest_size=12).hexdigest()
+
+
+def _optimum_of(overrides: Overrides) -> Overrides:
+    kept = {k: v for k, v in overrides.items() if not k.startswith("control.") or k.startswith("control.dp.")}
+    return kept | {"control.kind": "dp", "control.dp.horizon": "year"}
+
+
+def needs_of(grid: Grid) -> Needs:
+    """Validate every case of a study, and list the simulations behind them."""
+    tasks: dict[str, tuple[Task, Case, int]] = {}
+    hashes: dict[Data, tuple[tuple[str, str], ...]] = {}
+
+    def add(number: int, overrides: Overrides, case: Case | None = None, series: bool = False) -> str:
+        try:
+            case = case or build_case(overrides)
+            if case.data not in hashes:
+                hashes[case.data] = file_hashes(case.data)
+        except InputError as error:
+            raise grid.blame(number, error) from None
+        task_id = identify(case, hashes[case.data])
+        if series or task_id not in tasks:
+            tasks[task_id] = Task(task_id, overrides, series), case, number
+        return task_id
+
+    ids, optimum_ids = [""] * grid.size, [""] * grid.size
+    with_series = grid.with_series.tolist()
+    cases = list(grid.cases())
+    for number, overrides, case in cases:
+        ids[number] = add(number, overrides, case, with_series[number])
+    optimised = any(case.control.kind in ("dp", "mpc") for _, _, case in cases)
+    if optimised if grid.study.optimum is None else grid.study.optimum:
+        for number, overrides, case in cases:
+            if dp_fault(case) is None:
+                optimum_ids[number] = add(number, _optimum_of(overrides))
+    files = {name: digest for pairs in hashes.values() for name, digest in pairs}
+    return Needs(tasks, ids, optimum_ids, files, synthetic=not all(hashes.values()))

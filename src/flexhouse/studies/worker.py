@@ -1,0 +1,34 @@
+"""Running tasks. A case that fails costs the others nothing."""
+
+import logging
+
+import numpy as np
+
+from flexhouse.case import build_case
+from flexhouse.errors import InputError
+from flexhouse.glossary import INDICATORS
+from flexhouse.simulation import run_case
+from flexhouse.studies.store import Outcome, Series, Span
+from flexhouse.studies.tasks import Task, identify
+
+
+def run_task(task: Task) -> tuple[Outcome, Series | None]:
+    try:
+        case = build_case(task.overrides)
+        result = run_case(case)
+        if identify(case, result.scenario.given.hashes) != task.id:
+            raise InputError("An input file or the model's code changed during the run. Run again.")
+    except MemoryError:
+        raise  # the job's fault, not the case's: a retry gets more
+    except Exception as error:
+        cause = str(error)
+        if not isinstance(error, InputError):
+            logging.getLogger(__name__).exception("case %s", task.overrides)
+            cause = f"{type(error).__name__}: {error}"
+        return Outcome(task.id, np.full(len(INDICATORS), np.nan), "", cause), None
+    outcome = Outcome(task.id, np.fromiter(result.figures.values(), float), "\n".join(result.warnings), "")
+    if not task.series:
+        return outcome, None
+    axis, series = result.scenario.axis, result.series()
+    outcome = outcome._replace(span=Span(axis.start, axis.step_s, axis.steps), series_names=tuple(series))
+    return outcome, np.array(list(series.values()), np.float32)

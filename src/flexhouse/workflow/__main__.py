@@ -1,0 +1,66 @@
+"""The workflow's jobs: `python -m flexhouse.workflow JOB ARGUMENTS`. Each imports only what it needs."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from flexhouse.errors import InputError
+
+
+def compile_kernels(kind: str) -> None:
+    """Fill the kernel cache by running a day."""
+    from flexhouse.case import build_case
+    from flexhouse.control import controller
+    from flexhouse.scenario import prepare
+    from flexhouse.simulation import run_case
+
+    day = {"time.end": "2013-01-02", "battery.capacity_kwh": 5, "appliances.shift": True}
+    if kind == "reference":
+        for heating in ("demand", "building"):
+            run_case(build_case(day | {"control.kind": "price_rules", "space_heating.kind": heating}))
+    else:
+        controller(kind)(prepare(build_case(day | {"control.kind": kind})))
+
+
+def simulate(output: str) -> None:
+    from flexhouse.studies.store import write_batch
+    from flexhouse.studies.tasks import Task
+    from flexhouse.studies.worker import run_task
+
+    tasks = json.loads(Path(output).with_suffix(".json").read_text())
+    write_batch(Path(output), (run_task(Task(*task)) for task in tasks))
+
+
+def gather(order: str, folder: str) -> None:
+    from flexhouse.studies.gather import gather_study
+
+    gather_study(Path(order), Path(folder))
+
+
+def draw(folder: str) -> None:
+    from flexhouse.figures import draw_study
+
+    draw_study(Path(folder))
+
+
+def check(*failure_files: str) -> None:
+    lines = [line for file in failure_files for line in Path(file).read_text(encoding="utf-8").splitlines()]
+    if lines:
+        more = [f"... and {len(lines) - 20} more."] if len(lines) > 20 else []
+        kept = "The other cases' results are written; summary.csv has each cause in its column `error`."
+        raise InputError("\n".join([f"{len(lines)} failed.", *lines[:20], *more, kept]))
+
+
+def main(job: str, *arguments: str) -> None:
+    for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # Snakemake runs a job on each core already
+        os.environ[f"{pool}_NUM_THREADS"] = "1"
+    jobs = {job.__name__: job for job in (compile_kernels, simulate, gather, draw, check)}
+    try:
+        jobs[job](*arguments)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
