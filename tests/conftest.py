@@ -1,8 +1,10 @@
+import itertools
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from made import write_inputs
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -15,3 +17,10 @@ def real_data():
     if not folder or not Path(folder, "years").is_dir():
         pytest.skip("FLEXHOUSE_DATA does not name the folder of real data, which cannot be redistributed")
     return Path(folder)
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    """`made.write_inputs` into a new file at each call."""
+    names = (tmp_path / f"inputs-{i}.csv" for i in itertools.count())
+    return lambda *args, **columns: write_inputs(next(names), *args, **columns)

@@ -15,7 +15,8 @@ from flexhouse.inputs.given import Given, given_for
 from flexhouse.inputs.prices import price_eur_kwh
 from flexhouse.inputs.signal import Floats, Ints
 from flexhouse.plant.building import build_building, ideal_demand
-from flexhouse.plant.model import COLUMNS, Plant, Record, Series, State, build_plant, initial_state
+from flexhouse.plant.model import Plant, Series, State, build_plant, initial_state
+from flexhouse.plant.record import COLUMNS, Record
 
 _COLUMN = {name: i for i, name in enumerate(Record._fields)}
 

@@ -19,7 +19,7 @@ from flexhouse.indicators.mixing import mixing_figures
 from flexhouse.indicators.shortfalls import unmet_demand
 from flexhouse.inputs.signal import Floats
 from flexhouse.jit import timed
-from flexhouse.plant.model import Record
+from flexhouse.plant.record import Record
 from flexhouse.scenario import Scenario, Trajectory, prepare
 
 

@@ -215,5 +215,5 @@ def follow_steps(
         if free_kw > 0.0 and len(surplus.order) > 0:
             asked = _use_surplus(plant, state, now, asked, free_kw, surplus, k, tank_on)
         exchange = Exchange(0.0, UNLIMITED if schedule.charge[k] else -UNLIMITED, UNLIMITED, -UNLIMITED)
-        state = advance(plant, state, now, machines_kw[k], asked, exchange, rows[k])
+        state = advance(plant, state, now, machines_kw[k], asked, exchange, rows, k)
     return state

@@ -10,7 +10,7 @@ from flexhouse.inputs.given import Given
 from flexhouse.inputs.modelled import occupied
 from flexhouse.inputs.signal import Floats
 from flexhouse.jit import kernel
-from flexhouse.plant.model import record_at
+from flexhouse.plant.record import record_at
 from flexhouse.scenario import Scenario, Trajectory
 
 _HEATING_DAY_BELOW_C = 10.0

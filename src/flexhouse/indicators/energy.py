@@ -7,7 +7,8 @@ import numpy as np
 from flexhouse.indicators import Figures, ratio
 from flexhouse.inputs.signal import Floats
 from flexhouse.jit import kernel
-from flexhouse.plant.model import COLUMNS, Plant, Record, Series, State, record_at
+from flexhouse.plant.model import Plant, Series, State
+from flexhouse.plant.record import COLUMNS, Record, record_at
 from flexhouse.scenario import Scenario, Trajectory
 
 

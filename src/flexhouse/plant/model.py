@@ -1,8 +1,6 @@
-"""The plant's parameters, state, inputs, actions and record."""
+"""The plant's parameters, state, inputs and actions."""
 
 from typing import NamedTuple
-
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from flexhouse.case import Case
 from flexhouse.inputs.signal import Floats
@@ -86,41 +84,6 @@ class Exchange(NamedTuple):
     battery_min_kw: float
     battery_max_kw: float
     curtail_below_kw: float
-
-
-class Record(NamedTuple):
-    """One row of a trajectory: mean powers during the step, and states at its end."""
-
-    grid_kw: float
-    load_kw: float
-    curtailed_kw: float
-    unserved_kw: float
-    compressor_kw: float
-    heater_kw: float
-    water_heater_kw: float
-    battery_kw: float
-    battery_loss_kw: float
-    heat_pump_heat_kw: float
-    space_heat_kw: float
-    unmet_space_heat_kw: float
-    unmet_hot_water_kw: float
-    tank_loss_kw: float
-    building_loss_kw: float
-    tank_flow_kg_s: float
-    battery_kwh: float
-    tank_c: float
-    hot_water_tank_c: float
-    room_c: float
-    room_setpoint_c: float
-
-
-COLUMNS = len(Record._fields)
-
-
-@inline
-def record_at(rows: Floats, k: int) -> Record:
-    values = to_fixed_tuple(rows[k], COLUMNS)
-    return Record(*values)
 
 
 @inline

@@ -6,7 +6,8 @@ from flexhouse.plant import WATER_KJ_KG_K
 from flexhouse.plant.battery import battery_step
 from flexhouse.plant.building import building_step
 from flexhouse.plant.heat import Heat, heat_step
-from flexhouse.plant.model import COLUMNS, Exchange, Heating, Now, Plant, Record, State
+from flexhouse.plant.model import Exchange, Heating, Now, Plant, State
+from flexhouse.plant.record import Record, write_record
 from flexhouse.plant.tank import Charge
 
 _SHEDDING_ROUNDS = 8
@@ -37,9 +38,9 @@ def _real(kw: float) -> float:
 
 @inline
 def advance(
-    plant: Plant, state: State, now: Now, appliance_kw: float, asked: Heating, exchange: Exchange, row: Floats
+    plant: Plant, state: State, now: Now, appliance_kw: float, asked: Heating, exchange: Exchange, rows: Floats, k: int
 ) -> State:
-    """Carry out what a controller asks as far as the plant can, and record it in `row`."""
+    """Carry out what a controller asks as far as the plant can, and record it in `rows[k]`."""
     hours, battery = plant.step_h, plant.battery
     for _ in range(_SHEDDING_ROUNDS):
         heat = heat_step(plant, state, now, asked)
@@ -90,6 +91,5 @@ def advance(
         room_c=rooms.air_c,
         room_setpoint_c=asked.room_setpoint_c,
     )
-    for column in range(COLUMNS):
-        row[column] = record[column]
+    write_record(rows, k, record)
     return State(tank.temperature_c, water.temperature_c, rooms, battery_kwh)

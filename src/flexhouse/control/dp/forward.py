@@ -172,5 +172,5 @@ def forward(
         for k in range(course.block_edges[b], course.block_edges[b + 1]):
             course.appliance_kw[k] += graph.power_kw[choice.edge]
             now = at(course.series, k)
-            state = advance(course.plant, state, now, course.appliance_kw[k], asked, exchange, course.rows[k])
+            state = advance(course.plant, state, now, course.appliance_kw[k], asked, exchange, course.rows, k)
     return state, appliances

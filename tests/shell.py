@@ -1,0 +1,54 @@
+"""Running the commands as a user would."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import xarray as xr
+import yaml
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+
+
+def command(*words, cwd=None, env=None, seconds=600):
+    """Snakemake can ignore SIGTERM, hence `timeout -k`."""
+    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "200"} | (env or {})
+    words = ["timeout", "-k", "5", str(seconds), *map(str, words)]
+    return subprocess.run(words, cwd=cwd, env=environment, capture_output=True, text=True, check=False)
+
+
+class Project:
+    """A working folder with its own config, run by the checkout's Snakefile."""
+
+    def __init__(self, folder, **studies):
+        self.folder, self.config = folder, {"studies": studies}
+        folder.mkdir(exist_ok=True)
+
+    def words(self, *more):
+        (self.folder / "my.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
+        return ["snakemake", *more, "-s", ROOT / "Snakefile", "--configfile", "my.yaml"]
+
+    def attempt(self, *more, cores=2, env=None):
+        done = command(*self.words(*more), "--cores", cores, cwd=self.folder, env=env)
+        return done.returncode, done.stdout + done.stderr
+
+    def run(self, *more, **options):
+        code, output = self.attempt(*more, **options)
+        assert code == 0, output
+        return output
+
+    def summary(self, study):
+        return xr.load_dataset(self.folder / self.config.get("results_dir", "results") / study / "summary.nc")
+
+
+def simulations(output):
+    """How many simulations a run announced."""
+    found = re.search(r"([\d,]+) simulations? to run", output)
+    return int(found[1].replace(",", "")) if found else 0
+
+
+def same_results(a, b):
+    xr.testing.assert_identical(a.drop_vars("compute_s"), b.drop_vars("compute_s"))

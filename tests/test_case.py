@@ -1,0 +1,83 @@
+"""Cases, and what is said when they are wrong."""
+
+import json
+
+import pytest
+from made import write_inputs
+
+import flexhouse
+from flexhouse import InputError
+from flexhouse.case import build_case, flatten, houses
+from flexhouse.case.yaml_file import read_mapping
+
+WASHER = {"cycle_kw": [1], "cycle_minutes": 300, "windows": [{"start": "06:00", "end": "10:00"}]}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"tank.volum_m3": 1}, r"tank.volum_m3: no such key. Did you mean 'tank.volume_m3'"),
+        ({"batery.capacity_kwh": 1}, "Did you mean 'battery.capacity_kwh'"),
+        ({"tariff.by.spot_factor": 1}, "Did you mean 'tariff.buy.spot_factor'"),
+        ({"house": "delgardo"}, "Did you mean 'delgado'"),
+        ({"control.kind": "refrence"}, "Did you mean 'reference'"),
+        ({"pv.kwp": -1}, "pv.kwp = -1: .* greater than or equal to 0"),
+        ({"pv.kwp": "3,5"}, "decimal point"),
+        ({"pv.kwp": True}, "not a switch"),
+        ({"pv.kwp": float("nan")}, "pv.kwp"),
+        ({"pv.kwp": [3, 6]}, "under `sweep`"),
+        ({"pv": 3}, "group of keys"),
+        ({"site.timezone": "Helsinki"}, "Europe/Helsinki"),
+        ({"time.step_minutes": 7}, "divide an hour"),
+        ({"time.start": "2020-01-01"}, "time.start = 2020-01-01: the data covers 2013-01-01"),
+        ({"house": "delgado", "control.kind": "dp"}, "dp cannot serve this house"),
+        ({"appliances.machines.washer": WASHER}, "washer: its cycle takes 5 steps, but the window .* has 4"),
+        ({"data.file": "nowhere.csv"}, "data.file: there is no file nowhere.csv"),
+        ({"data.file": "$NOT_SET_ANYWHERE/x.csv"}, "environment variable NOT_SET_ANYWHERE"),
+    ],
+)
+def test_a_fault_names_the_key_and_the_mend(keys, message):
+    with pytest.raises(InputError, match=message):
+        flexhouse.simulate(keys)
+
+
+def test_a_missing_column_says_what_needs_it(inputs):
+    with pytest.raises(InputError, match="has no spot_eur_mwh, which a tariff"):
+        flexhouse.simulate(inputs(spot_eur_mwh=None))
+
+
+def test_nested_and_dotted_keys_are_the_same():
+    assert build_case(flatten({"tariff": {"buy.spot_factor": 2}})) == build_case({"tariff.buy.spot_factor": 2.0})
+
+
+@pytest.mark.parametrize("house", houses())
+def test_the_config_in_a_dataset_gives_the_same_case(house):
+    keys = {"house": house, "data.demo_year": 2013, "time.end": "2013-01-01"}
+    config = json.loads(flexhouse.simulate(keys).attrs["config"])
+    assert build_case(flatten(config)) == build_case(keys)
+
+
+def test_a_changed_file_is_read_again(tmp_path):
+    loads = [
+        flexhouse.simulate(write_inputs(tmp_path / "a.csv", load_kw=kw) | {"house": "pv_battery"}) for kw in (1, 2)
+    ]
+    assert [result.load_kwh for result in loads] == [24, 48]
+    assert loads[0].attrs["input_hashes"] != loads[1].attrs["input_hashes"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_yaml_in_any_encoding_keeps_its_values(tmp_path, encoding):
+    text = "# 55 °C\r\nstart: 20:00\r\nzone: NO\r\nsize: 1e3\r\nhour: 010\r\nday: 2013-01-01\r\nname: Mökki\r\n"
+    (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
+    expected = {"start": "20:00", "zone": "NO", "size": 1000.0, "hour": 10, "day": "2013-01-01", "name": "Mökki"}
+    assert read_mapping(tmp_path / "c.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a: 1\na: 2\n", "line 2: 'a' is given twice"), ("a:\n\tb: 1\n", "line 2.*spaces"), ("- 1\n", "keys and values")],
+)
+def test_bad_yaml_names_the_line(tmp_path, text, message):
+    (tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_mapping(tmp_path / "c.yaml")

@@ -1,0 +1,58 @@
+"""What holds for any house under any controller."""
+
+import numpy as np
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+from made import run
+
+from flexhouse import InputError
+from flexhouse.case import build_case, houses
+from flexhouse.case.controls import Control
+
+KINDS = Control.model_fields["kind"].annotation.__args__
+OPTIONAL = {
+    "time.step_minutes": st.sampled_from([2, 6, 15, 60]),
+    "pv.kwp": st.sampled_from([0, 4, 20]),
+    "tank.volume_m3": st.sampled_from([0, 0.05, 0.5, 3]),
+    "hot_water_tank.volume_m3": st.sampled_from([0, 0, 0.2]),
+    "hot_water_tank.heated_by": st.sampled_from(["heater", "heat_pump"]),
+    "battery.capacity_kwh": st.sampled_from([0, 0.3, 12]),
+    "battery.standby_kw": st.just(0.02),
+    "heat_pump.compressor_kw": st.sampled_from([0, 0.7, 4]),
+    "heat_pump.min_load": st.sampled_from([0.3, 1]),
+    "heat_pump.source": st.just("outdoor_air"),
+    "heat_pump.condensing": st.just("variable"),
+    "grid.export_limit_kw": st.sampled_from([0, 2]),
+    "grid.import_limit_kw": st.just(4),
+    "appliances.shift": st.booleans(),
+    "control.self_consumption.heater": st.booleans(),
+    "control.dp.horizon": st.sampled_from(["rolling", "year"]),
+    "tariff.buy.fixed_eur_kwh": st.just(-0.04),
+}
+CASES = st.fixed_dictionaries(
+    {"house": st.sampled_from(houses()), "control.kind": st.sampled_from(KINDS)}, optional=OPTIONAL
+)
+
+
+@settings(max_examples=250)
+@given(CASES, st.sampled_from([2, 4, 7]))
+def test_balances_close_and_limits_hold(keys, month):
+    keys |= {"data.demo_year": 2023, "time.start": f"2023-0{month}-10", "time.end": f"2023-0{month}-11"}
+    try:
+        case = build_case(keys)
+    except InputError:
+        reject()
+    result, tiny = run(keys), 1e-7
+    assert result.energy_residual_kwh < 1e-8 * max(result.load_kwh, 1)
+    assert all(np.isfinite(series).all() for series in result.data_vars.values() if series.dims)
+    assert result.grid_kw.max() <= case.grid.import_limit_kw + tiny
+    assert case.grid.export_limit_kw is None or -result.grid_kw.min() <= case.grid.export_limit_kw + tiny
+    assert -tiny <= result.battery_kwh.min() <= result.battery_kwh.max() <= case.battery.usable_kwh + tiny
+    assert result.battery_loss_kw.min() >= -tiny
+    assert -tiny <= result.compressor_kw.min() <= result.compressor_kw.max() <= case.heat_pump.compressor_kw + tiny
+    assert (result.heat_pump_heat_kw >= result.compressor_kw - tiny).all()
+    assert (result.curtailed_kw <= result.pv_kw + tiny).all()
+    for name, tank in (("tank_c", case.tank), ("hot_water_tank_c", case.hot_water_tank)):
+        assert name not in result or 0 < result[name].min() <= result[name].max() <= tank.max_c + tiny
+    price = result.buy_eur_kwh.where(result.grid_kw > 0, result.sell_eur_kwh)
+    assert abs((price * result.grid_kw).sum() * case.time.step_minutes / 60 - result.cost_eur) < 1e-9
