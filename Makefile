@@ -28,3 +28,4 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/rules.py
+	$(BIN)/python benchmarks/dp.py

@@ -65,7 +65,7 @@ def test_a_changed_file_is_read_again(tmp_path):
     assert loads[0].attrs["input_hashes"] != loads[1].attrs["input_hashes"]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
 def test_yaml_in_any_encoding_keeps_its_values(tmp_path, encoding):
     text = "# 55 °C\r\nstart: 20:00\r\nzone: NO\r\nsize: 1e3\r\nhour: 010\r\nday: 2013-01-01\r\nname: Mökki\r\n"
     (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
@@ -80,4 +80,12 @@ def test_yaml_in_any_encoding_keeps_its_values(tmp_path, encoding):
 def test_bad_yaml_names_the_line(tmp_path, text, message):
     (tmp_path / "c.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
+        read_mapping(tmp_path / "c.yaml")
+
+
+def test_a_code_page_is_refused_unless_it_is_only_in_comments(tmp_path):
+    (tmp_path / "c.yaml").write_bytes("# 55 °C\na: 1\n".encode("cp1252"))
+    assert read_mapping(tmp_path / "c.yaml") == {"a": 1}
+    (tmp_path / "c.yaml").write_bytes("# 55 °C\na: Mökki\n".encode("cp1252"))
+    with pytest.raises(InputError, match=r"line 2: .* Save the file as UTF-8"):
         read_mapping(tmp_path / "c.yaml")

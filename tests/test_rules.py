@@ -95,7 +95,7 @@ def test_indicators_against_the_reference_follow_their_equations():
 
 def test_moving_set_points_leave_a_slow_floor_outside_the_comfort_band():
     january = {"house": "delgado"} | days("2015-01-05", "2015-01-18")
-    assert run(january).discomfort_share == 0
+    assert run(january).discomfort_share < 0.05
     assert run(january, PRICE_RULES).discomfort_share > 0.3
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from math import ceil
 
 from flexhouse.case.base import clock_minutes
+from flexhouse.case.dp_size import dp_size_fault
 from flexhouse.case.electric import Appliances
 from flexhouse.case.model import Case
 
@@ -19,6 +20,8 @@ def faults(case: Case) -> Iterator[str]:
         yield "hot_water_tank.min_c must be below hot_water_tank.max_c."
     if case.control.kind == "dp" and (fault := dp_fault(case)):
         yield f"control.kind: dp cannot serve this house: {fault}"
+    if case.control.kind == "dp" and (fault := dp_size_fault(case)):
+        yield fault
 
 
 def dp_fault(case: Case) -> str | None:

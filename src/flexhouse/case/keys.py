@@ -77,6 +77,10 @@ def explain(error: ValidationError, model: type[BaseModel], prefix: str = "") ->
         return f"{key}: {value!r} is not a choice. {nearest(str(value), choices)}"
     if fault["type"] in ("float_parsing", "int_parsing"):
         message = "write a plain number, with a decimal point and no unit"
+    elif fault["type"].startswith("date_"):
+        message = "write a date as YYYY-MM-DD"
+    elif value is None:
+        message = "the value is empty; give one, or remove the key"
     elif fault["type"] == "tuple_type":
         message = "write a list, in square brackets"
     elif isinstance(value, list) and fault["type"].endswith("_type"):

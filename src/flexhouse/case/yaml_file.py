@@ -62,10 +62,7 @@ def _decode(raw: bytes) -> str:
         return raw.decode("utf-16", "replace")
     if b"\0" in raw[:2]:
         return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+    return raw.decode("utf-8-sig", "replace")  # a code page cannot be told, but it is harmless in comments
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
@@ -79,6 +76,10 @@ def read_mapping(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is over 10 MB, too large for a config. Check the path.")
     text = _decode(raw).replace("\ufeff", "").replace("\u00a0", " ").rstrip("\x1a")
     content = parse(re.sub(r"[ \t]+(?=[\r\n]|\Z)", "", text), str(path))
-    if not isinstance(content, dict | None):
+    if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys and values, such as `house: salpakari`.")
-    return content or {}
+    if "\ufffd" in repr(content):
+        broken = [(i, line) for i, line in enumerate(text.splitlines(), 1) if "\ufffd" in line]
+        line = next((i for i, line in broken if "\ufffd" in line.partition("#")[0]), broken[0][0] if broken else 1)
+        raise InputError(f"{path}, line {line}: this text is not UTF-8. Save the file as UTF-8.")
+    return content

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from flexhouse.case.dp_size import TABLE_BYTES
 from flexhouse.control.dp.backward import Work, backward
 from flexhouse.control.dp.problem import NEVER, Problem, Singles
 from flexhouse.inputs.signal import Ints
@@ -13,7 +14,6 @@ Plans = Iterator[tuple[Singles, int, int]]
 """Tables, each with the boundary that it starts at and the one up to which it is followed."""
 
 _CACHED_BYTES = 8e6  # days that are planned alone share a table of about this size
-TABLE_BYTES = 320e6
 
 
 def _values(problem: Problem, table: Singles, origin: int, b: int) -> Singles:
