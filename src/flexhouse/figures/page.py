@@ -1,0 +1,74 @@
+"""What all figures share: the theme, the page, the mark of synthetic data and the files."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from flexhouse.atomic import replacing
+
+WIDTH_IN = 7.2  # two columns of a journal; text is sized for printing at this width
+SYNTHETIC = "Synthetic demo data"
+# Okabe and Ito's colour-blind-safe palette.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY = "#222222", "#999999"
+_STAMP_IN = 0.2
+_DPI = 200
+
+
+class Plot(NamedTuple):
+    name: str  # of the files, so never made from a label
+    caption: str
+    figure: Figure
+
+
+def theme() -> AbstractContextManager[None]:
+    """Matplotlib's defaults rather than the user's, and seaborn's look. Labels are plain text."""
+    settings: Any = {
+        **{key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"},
+        **sns.axes_style("ticks"),
+        **sns.plotting_context("paper"),
+        **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize", "legend.title_fontsize"], 8),
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7),
+        **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 2.5),
+        **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width", "grid.linewidth"], 0.6),
+        **dict.fromkeys(["axes.spines.top", "axes.spines.right", "legend.frameon"], False),
+        **dict.fromkeys(["text.parse_math", "axes.formatter.useoffset"], False),
+        "font.family": "DejaVu Sans",
+        "grid.color": "0.9",
+        "axes.titley": 1.0,  # an automatic position is measured anew at each drawing
+        "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    }
+    return mpl.rc_context(settings)
+
+
+def page(height_in: float, width_in: float = WIDTH_IN) -> Figure:
+    """An empty figure, which `finish` will lay out."""
+    figure = Figure((width_in, height_in), dpi=_DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def finish(plot: Plot, synthetic: bool) -> Plot:
+    """Lay the figure out, once for all formats, and say so if its data are synthetic."""
+    figure, foot = plot.figure, 0.0
+    if synthetic:
+        figure.set_figheight(figure.get_figheight() + _STAMP_IN)
+        foot = _STAMP_IN / figure.get_figheight()
+        figure.text(0.99, foot / 2, SYNTHETIC, ha="right", va="center", color=RED, weight="bold")
+    ConstrainedLayoutEngine(rect=(0, foot, 1, 1 - foot), w_pad=0.05, h_pad=0.05).execute(figure)
+    figure.set_layout_engine(None)
+    return plot._replace(caption=plot.caption + f" {SYNTHETIC}." * synthetic)
+
+
+def save(plot: Plot, folder: Path) -> None:
+    with theme():
+        with replacing(folder / f"{plot.name}.png") as partial:
+            plot.figure.savefig(partial, format="png", pil_kwargs={"compress_level": 3})
+        with replacing(folder / f"{plot.name}.pdf") as partial:
+            plot.figure.savefig(partial, format="pdf", metadata={"CreationDate": None})

@@ -1,0 +1,132 @@
+"""Heat maps of cost and of the saving from control, over the sizes of PV, tank and battery."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colorizer import Colorizer, ColorizingArtist
+from matplotlib.colors import CenteredNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from flexhouse.figures.labels import as_text, fit, numbers, unit_sign
+from flexhouse.figures.page import INK, RED, WIDTH_IN, Plot, page
+from flexhouse.figures.study import Study, ranked
+
+_SIZES = {"pv.kwp": "PV", "tank.volume_m3": "Tank", "battery.capacity_kwh": "Battery"}
+_CONTROL = "control.kind"
+_DIVERGING = "vlag_r"
+_MOST_ROWS, _MOST_PANELS, _MOST_CELLS_ACROSS = 10, 4, 16  # what can be read on a page
+
+
+class _Size(NamedTuple):
+    key: str
+    levels: np.ndarray  # those that are drawn
+
+
+def _size_keys(study: Study) -> list[str]:
+    """The sizes that vary independently. Of sizes that are paired in one dimension, the first stands for all."""
+    by_dimension: dict[tuple, str] = {}
+    for key in _SIZES:
+        if key in study.swept and study.setting(key).nunique() > 1:
+            by_dimension.setdefault(study.swept[key].dims, key)
+    return list(by_dimension.values())
+
+
+def applies(study: Study) -> bool:
+    return len(_size_keys(study)) > 1
+
+
+def _spread(values: pd.Series, most: int) -> _Size:
+    levels = np.unique(values.dropna())
+    return _Size(str(values.name), levels[np.linspace(0, len(levels) - 1, min(most, len(levels))).round().astype(int)])
+
+
+def _panel(ax: Axes, cells: pd.DataFrame, y: _Size, x: _Size, scale: Colorizer) -> None:
+    """Drawn directly, because `seaborn.heatmap` renders the whole figure at each call."""
+    rows, columns = np.searchsorted(y.levels, cells[y.key]), np.searchsorted(x.levels, cells[x.key])
+    values = np.full((len(y.levels), len(x.levels)), np.nan)
+    values[rows, columns] = cells["value"]
+    ax.pcolormesh(values, colorizer=scale, edgecolors="white", linewidth=0.5)
+    for row, column, cell in zip(rows, columns, cells.itertuples(), strict=True):
+        colour = INK if sns.utils.relative_luminance(scale.to_rgba(cell.value)) > 0.22 else "white"
+        text = cell.text + "†" * cell.unmet
+        size = min(6.5, 33 / len(text))  # points; a long number shrinks to fit its cell
+        ax.text(column + 0.5, row + 0.5, text, color=colour, size=size, ha="center", va="center", in_layout=False)
+        if cell.best:
+            ax.add_patch(Rectangle((column, row), 1, 1, fill=False, ec=RED, lw=1.5, clip_on=False, zorder=3))
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    for axis, along, outer in ((ax.xaxis, x, "is_last_row"), (ax.yaxis, y, "is_first_col")):
+        if getattr(ax.get_subplotspec(), outer)():
+            axis.set_ticks(np.arange(len(along.levels)) + 0.5, [f"{level:.4g}" for level in along.levels])
+            axis.set_label_text(f"{_SIZES[along.key]} ({unit_sign(along.key)})")
+        else:
+            axis.set_ticks([])
+
+
+def _maps(cells: pd.DataFrame, sizes: list[_Size], values: pd.Series, title: str, palette: str) -> Figure:
+    """A row of panels for each controller and a column for each level of the third size, on one colour scale."""
+    cells = cells.assign(value=values, text=numbers(values.to_numpy()))
+    y, x, *third = sizes
+    controllers, levels = cells[_CONTROL].unique(), third[0].levels if third else [None]
+    across = len(controllers) if not third and len(controllers) * len(x.levels) <= _MOST_CELLS_ACROSS else len(levels)
+    down = len(controllers) * len(levels) // across
+    width_in = min(WIDTH_IN, 1.6 + across * max(1.5, 0.5 * len(x.levels)))
+    figure = page(0.8 + down * max(1.2, 0.45 + 0.24 * len(y.levels)), width_in)
+    axes = figure.subplots(down, across, squeeze=False)
+    low, high = values.min(), values.max()
+    norm = CenteredNorm(0, max(-low, high)) if palette == _DIVERGING else Normalize(low, high + (low == high))
+    scale = Colorizer(sns.color_palette(palette, as_cmap=True), norm)
+    panels = ((controller, level) for controller in controllers for level in levels)
+    for ax, (controller, level) in zip(axes.flat, panels, strict=True):
+        own, heading = cells[cells[_CONTROL] == controller], fit(controller, 22)
+        if third:
+            own = own[own[third[0].key] == level]
+            heading += f"\n{_SIZES[third[0].key]} {level:g} {unit_sign(third[0].key)}"
+        _panel(ax, own, y, x, scale)
+        ax.set_title(heading, pad=4)
+    figure.colorbar(ColorizingArtist(scale), ax=axes, label=f"{title} (€)", aspect=15 * down, pad=0.02)
+    if cells["unmet"].any():
+        figure.suptitle("† Demand not met", x=0.99, ha="right", size=7)
+    return figure
+
+
+def draw(study: Study) -> Iterator[Plot]:
+    keys = _size_keys(study)
+    cases = study.cases.assign(**{key: study.setting(key) for key in keys})
+    cases[_CONTROL] = study.setting(_CONTROL).map(as_text)
+    third = [_spread(cases[key], _MOST_PANELS) for key in keys[2:]]
+    across = min(12, _MOST_CELLS_ACROSS // (len(third[0].levels) if third else 1))
+    sizes = [_spread(cases[keys[0]], _MOST_ROWS), _spread(cases[keys[1]], across), *third]
+    shown = cases[np.all([cases[size.key].isin(size.levels) for size in sizes], axis=0)]
+    if shown.empty:
+        return
+    cells = ranked(shown).drop_duplicates([*keys, _CONTROL]).sort_index()
+    best = ranked(cases[~cases["unmet"]]).drop_duplicates(_CONTROL).index
+    cells["best"] = cells.index.isin(best)
+
+    notes = f"by {' and '.join(keys)}, for each controller, on one colour scale. ".replace(" and ", ", ", len(third))
+    if len(cells) < len(shown):
+        mapped = {study.swept[key].dims[0] for key in (*keys, _CONTROL) if key in study.swept}
+        others = [str(dim) for dim, length in study.sizes.items() if dim not in mapped and length > 1]
+        over = ", ".join(others) or "the other settings"
+        notes += f"Each cell is the cheapest case over {over}, among those that meet the demand if any does. "
+    if paired := [key for key in _SIZES if key in study.swept and key not in keys and study.setting(key).nunique() > 1]:
+        notes += f"{paired[0]} varies together with these sizes. "
+    if len(shown) < len(cases):
+        notes += "Only a selection of the sizes is shown; summary.csv has all. "
+    notes += "† marks a case that does not meet the demand. " * bool(cells["unmet"].any())
+    notes += study.notes()
+    figure = _maps(cells, sizes, cells["cost_eur"], "Electricity cost", "mako_r")
+    frame = " A frame marks a controller's cheapest case that meets the demand." * bool(cells["best"].any())
+    yield Plot("size_cost", f"Electricity cost, without investment, {notes}{frame}", figure)
+
+    controlled = cells[(cells[_CONTROL] != "reference") & cells["control_saving_eur"].notna()].assign(best=False)
+    if len(controlled):
+        saving = controlled["control_saving_eur"]
+        figure = _maps(controlled, sizes, saving, "Saving from control", _DIVERGING if saving.min() < 0 else "crest")
+        yield Plot("size_saving", f"Saving against the reference control at the same sizes and tariff, {notes}", figure)

@@ -1,0 +1,182 @@
+"""What the figures show, on small datasets with known answers."""
+
+import json
+import subprocess
+import sys
+
+import matplotlib.dates as mdates
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from matplotlib.text import Text
+
+from flexhouse.figures import draw_study, plots
+from flexhouse.figures.study import Study
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # how matplotlib reports a failed layout
+
+RULES = "control.price_rules."
+NO_SERIES = xr.Dataset(coords={"case": np.array([], int)})
+HOSTILE = ["$x$", "$\\frac{$", "_a", "=1+1", "<b>", "../x", "long " * 60 + "a", "long " * 60 + "b", "a\nb\0"]
+
+
+def summary(sweep, cost=None, unmet=(), kind="price_rules", synthetic=0):
+    """A dimension for each key. Costs rise from 100 by case unless given; the reference costs 150."""
+    dims, shape = [key.replace(".", "_") for key in sweep], [len(values) for values in sweep.values()]
+    number = np.arange(np.prod(shape, dtype=int))
+    cost = 100.0 + number if cost is None else np.array(cost, float)
+    columns = {
+        "cost_eur": cost,
+        "load_kwh": 10 * cost,
+        "saving_eur": 150 - cost,
+        "control_saving_eur": 150 - cost,
+        "reference_cost_eur": 150 + 0 * cost,
+        "reference_load_kwh": 900 + 0 * cost,
+        "period_years": 1 + 0 * cost,
+        "meets_demand": 1.0 - np.isin(number, unmet),
+    }
+    rules = {"window": "both", "hours": 12, "method": "percentile", "low_percentile": 20, "high_percentile": 60}
+    rules |= {"low_margin_eur_kwh": 0.01, "high_margin_eur_kwh": 0.02}
+    config = {"site": {"timezone": "Europe/Helsinki"}, "control": {"kind": kind, "price_rules": rules}}
+    return xr.Dataset(
+        {name: (dims, values.reshape(shape)) for name, values in columns.items()},
+        {dim: (dim, sweep[key], {"key": key} if "." in key else {}) for dim, key in zip(dims, sweep, strict=True)},
+        {"synthetic": synthetic, "config": json.dumps(config)},
+    )
+
+
+def series(start, days, cases=(0,), **constants):
+    """Hourly from a UTC time. The grid power is the case's number."""
+    edges = pd.date_range(start, periods=24 * days + 1, freq="h").to_numpy()
+    ones = np.ones((len(cases), 24 * days))
+    values = {"grid_kw": np.array(cases)[:, None], "buy_eur_kwh": 0.1} | constants
+    bounds = ("time", "bounds"), np.column_stack([edges[:-1], edges[1:]])
+    coords = {"case": list(cases), "time": edges[:-1], "time_bounds": bounds}
+    return xr.Dataset({name: (("case", "time"), value * ones) for name, value in values.items()}, coords)
+
+
+def drawn(annual, stored=NO_SERIES):
+    return {plot.name: plot for plot in plots(Study(annual, stored))}
+
+
+def texts(artist):
+    return [text.get_text() for text in artist.findobj(Text)]
+
+
+def costs(ax, label):
+    return sorted(y for line in ax.lines if line.get_label() == label for y in line.get_ydata())
+
+
+def test_price_categorization_groups_the_cases_and_zooms_on_those_that_meet_the_demand():
+    sweep = {RULES + "window": ["past", "both"], RULES + "method": ["percentile", "average"], RULES + "hours": [4, 8]}
+    plot = drawn(summary(sweep, [1, 101, 102, 103, 104, 105, 140, np.nan], unmet=[0]))["price_categorization"]
+    location, length, low, high, zoom = plot.figure.axes[:5]
+    assert costs(location, "both") == [104, 105, 140]
+    assert costs(length, "8 h") == [101, 103, 105]
+    assert costs(low, "−1 ct/kWh") == costs(high, "+2 ct/kWh") == [102, 103, 140]
+    assert {line.get_marker() for line in low.lines if line.get_label() == "−1 ct/kWh"} == {"^"}
+    assert (costs(location, "Reference"), costs(location, "Demand not met")) == ([150], [1])
+    assert zoom.get_ylim() == pytest.approx((101, 105), abs=0.5)
+    assert "at 101.00 €" in plot.caption and "1 of 8" in plot.caption
+
+
+def test_a_huge_study_is_rasterised_and_its_legends_are_binned():
+    sweep = {RULES + "hours": np.arange(1, 101), RULES + "low_percentile": np.linspace(1, 49, 1000)}
+    length = drawn(summary(sweep))["price_categorization"].figure.axes[1]
+    assert len(costs(length, "1–20 h")) == 20_000
+    assert all(line.get_rasterized() for line in length.lines)
+
+
+def test_size_maps_reduce_to_the_cheapest_case_that_meets_the_demand():
+    sweep = {"control.kind": ["reference", "dp"], "pv.kwp": [6, 3], "tank.volume_m3": [1, 2], "tilt": ["a", "b"]}
+    figures = drawn(summary(sweep, unmet=[0, 8, 9]))
+    reference, dp = figures["size_cost"].figure.axes[:2]
+    cells = {text.get_position(): text.get_text() for text in reference.texts}
+    assert cells == {(0.5, 1.5): "101", (1.5, 1.5): "102", (0.5, 0.5): "104", (1.5, 0.5): "106"}
+    assert "108†" in texts(dp) and dp.patches[0].get_xy() == (1, 1)
+    assert reference.collections[0].norm is dp.collections[0].norm
+    assert (reference.get_xlabel(), reference.get_ylabel()) == ("Tank (m³)", "PV (kWp)")
+    assert "cheapest case over tilt" in figures["size_cost"].caption
+    saving, _ = figures["size_saving"].figure.axes
+    assert saving.get_title() == "dp" and "40.0" in texts(saving)
+
+
+def test_size_maps_of_a_huge_study_show_a_stated_selection():
+    sweep = {"pv.kwp": np.arange(50), "tank.volume_m3": np.arange(50), "battery.capacity_kwh": np.arange(40)}
+    figures = drawn(summary(sweep, kind="reference"))
+    assert list(figures) == ["size_cost"] and "selection" in figures["size_cost"].caption
+    assert sum(len(ax.texts) for ax in figures["size_cost"].figure.axes) == 160
+
+
+def test_size_maps_have_a_panel_for_each_controller_and_battery_and_centre_losses_on_zero():
+    sweep = {"control.kind": ["mpc", "dp"], "pv.kwp": [3, 6], "tank.volume_m3": [1, 2], "battery.capacity_kwh": [0, 5]}
+    *panels, _ = drawn(summary(sweep, np.arange(140, 156)))["size_saving"].figure.axes
+    assert [ax.get_title() for ax in panels] == [f"{c}\nBattery {b} kWh" for c in ("mpc", "dp") for b in (0, 5)]
+    assert panels[0].collections[0].get_clim() == (-10, 10)
+
+
+def test_bars_show_saving_and_load_and_mark_unmet_demand():
+    saving, load = drawn(summary({"action": ["a", "b", "c"]}, [160, np.nan, 80], unmet=[2]))["case_bars"].figure.axes
+    assert [label.get_text() for label in saving.get_yticklabels()] == ["a", "c"]
+    assert [(bar.get_width(), bool(bar.get_hatch())) for bar in saving.patches] == [(-10, False), (70, True)]
+    assert [bar.get_width() for bar in load.patches] == [700, -100]
+
+
+def test_hostile_labels_stay_plain_text_inside_the_page():
+    figure = drawn(summary({"action": HOSTILE}))["case_bars"].figure
+    labels = figure.axes[0].get_yticklabels()
+    assert [label.get_text() for label in labels[:6]] == HOSTILE[:6]
+    assert len({label.get_text() for label in labels}) == len(HOSTILE)
+    boxes = [label.get_window_extent() for label in labels]
+    assert all(box.x0 >= 0 and box.count_overlaps(boxes) == 1 for box in boxes)
+    assert not any(label.get_parse_math() for label in labels)
+
+
+@pytest.mark.parametrize(
+    ("start", "days", "first", "last"),
+    [
+        ("2015-03-01", 60, "2015-04-05 21:00", "2015-04-12 21:00"),
+        ("2014-12-31 22:00", 21, "2015-01-07 22:00", "2015-01-14 22:00"),
+        ("2015-10-17 21:00", 15, "2015-10-20 21:00", "2015-10-27 22:00"),
+        ("2015-04-07", 2, "2015-04-07", "2015-04-09"),
+    ],
+)
+def test_the_week_runs_from_local_midnight(start, days, first, last):
+    ax = drawn(summary({}), series(start, days))["example_week"].figure.axes[-1]
+    assert ax.get_xlim() == pytest.approx(mdates.date2num([pd.Timestamp(first), pd.Timestamp(last)]), abs=1e-6)
+    assert "Europe/Helsinki" in ax.get_xlabel()
+
+
+def test_the_week_is_of_the_cheapest_sound_case_and_has_only_its_panels():
+    stored = series("2015-01-01", 2, (0, 1, 2), battery_kwh=0, room_c=np.nan, tank_c=50, price_level=1)
+    axes = drawn(summary({"action": list("abc")}, [1, 3, 2], unmet=[0]), stored)["example_week"].figure.axes
+    assert [ax.get_ylabel() for ax in axes] == ["Price (€/kWh)", "Power (kW)", "Tanks (°C)"]
+    assert axes[1].lines[0].get_ydata() == pytest.approx(2)
+    assert "High price" in texts(axes[0].get_legend())
+
+
+@pytest.mark.parametrize(("synthetic", "unmet"), [(0, ()), (1, range(8))])
+def test_every_kind_copes_with_constant_values_and_carries_its_warnings(synthetic, unmet):
+    sweep = {"pv.kwp": [0, 1], "battery.capacity_kwh": [0, 1], RULES + "hours": [4, 8]}
+    figures = drawn(summary(sweep, [150] * 8, unmet, synthetic=synthetic), series("2015-01-01", 1))
+    assert list(figures) == ["price_categorization", "size_cost", "size_saving", "case_bars", "example_week"]
+    for plot in figures.values():
+        words = " ".join(texts(plot.figure))
+        assert ("Synthetic demo data" in words) == ("Synthetic demo data" in plot.caption) == bool(synthetic)
+        assert ("Demand not met" in words) == bool(unmet)
+
+
+@pytest.mark.parametrize(("cost", "names"), [([1, 2], ["case_bars", "example_week"]), ([np.nan] * 2, [])])
+def test_files_are_named_after_the_kinds(tmp_path, cost, names):
+    summary({"action": ["$\\frac{$", "../x"]}, cost).to_netcdf(tmp_path / "summary.nc")
+    (series("2015-01-01", 1) if names else NO_SERIES).to_netcdf(tmp_path / "timeseries.nc")
+    draw_study(tmp_path)
+    assert list(json.loads((tmp_path / "figures/captions.json").read_text(encoding="utf-8"))) == names
+    starts = {path.name: path.read_bytes()[:4] for path in (tmp_path / "figures").glob("*.p*")}
+    assert starts == {name + end: start for name in names for end, start in ((".png", b"\x89PNG"), (".pdf", b"%PDF"))}
+
+
+def test_figures_do_not_import_numba():
+    code = "import sys, flexhouse.figures; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
