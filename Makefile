@@ -29,3 +29,4 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/dp.py
+	$(BIN)/python benchmarks/mpc.py

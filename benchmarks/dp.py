@@ -107,9 +107,8 @@ if __name__ == "__main__":
         fast_s, (slow_s, slow_eur) = seconds(keys), baseline(keys)
         eur = run_case(build_case(HOUSE | keys)).figures["cost_eur"]
         slow = f"{slow_eur:.1f}" if slow_eur else "not run"
-        print(
-            f"| {name} | {fast_s:.3f} | {slow_s:.1f} | {slow_s / fast_s:.0f} | {eur:.1f} | {slow} | {peak_mb(keys):.0f} |"
-        )
+        times = f"{fast_s:.3f} | {slow_s:.1f} | {slow_s / fast_s:.0f}"
+        print(f"| {name} | {times} | {eur:.1f} | {slow} | {peak_mb(keys):.0f} |")
     print("\n| house | horizon | one year, s | ten years, s | peak MB at ten years |\n" + "|---" * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:
         decade = ten_years(folder)

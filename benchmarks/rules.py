@@ -12,8 +12,10 @@ from flexhouse.simulation import run_case
 HOUSES = {
     "salpakari": year("helsinki-2013.csv") | {"pv.kwp": 9, "battery.capacity_kwh": 4.5},
     "delgado": year("helsinki-2015.csv"),
+    "psimopoulos": year("sweden-2013.csv") | {"battery.capacity_kwh": 7.2},
+    "gelleschus": year("germany-1min.csv.gz"),
 }
-KINDS = "reference", "self_consumption", "price_rules"
+KINDS = "reference", "self_consumption", "price_rules", "forecast_rules"
 
 if __name__ == "__main__":
     print("| house | step | controller | controller and plant, ms | with indicators, ms |\n|---|---|---|---|---|")

@@ -85,3 +85,52 @@ studies:
     timeseries:
       - {system: ["9 kWp, 1 m³", "9 kWp, 1 m³, 9 kWh"], strategy: optimal, appliances.shift: false}
       - {system: "9 kWp, 0.3 m³", strategy: reference, appliances.shift: false}
+
+  gelleschus:
+    description: Rules against MPC with peak shaving, as in Table 2 of Gelleschus et al. (2019)
+    house: gelleschus
+    set:
+      data.file: $FLEXHOUSE_DATA/years/germany-1min.csv.gz
+    sweep:
+      strategy:
+        - {name: rules, control.kind: self_consumption}
+        - {name: "MPC, real forecasts", control.kind: mpc, control.mpc.forecast: real}
+        - {name: "MPC, ideal forecasts", control.kind: mpc, control.mpc.forecast: ideal}
+    timeseries: all
+
+  psimopoulos:
+    description: The algorithms of Psimopoulos et al. (2017), as in their Tables 5 to 7
+    house: psimopoulos
+    set:
+      data.file: $FLEXHOUSE_DATA/years/sweden-2013.csv
+      control.kind: forecast_rules
+    sweep:
+      size:
+        - {name: small, pv.kwp: 3.12, battery.capacity_kwh: 3.6}
+        - {name: medium, pv.kwp: 5.7, battery.capacity_kwh: 7.2}
+        - {name: large, pv.kwp: 9.36, battery.capacity_kwh: 10.8}
+      algorithm:
+        - {name: base, control.kind: reference, battery.installed: false}
+        - {name: base amplified, control.kind: reference, battery.installed: false, tariff.spot_amplification: 2}
+        - {name: ALG1, control.forecast_rules.algorithm: alg1, battery.installed: false}
+        - {name: ALG1a, control.forecast_rules.algorithm: alg1, battery.installed: false, tariff.spot_amplification: 2}
+        - {name: ALGb, control.kind: reference}
+        - {name: ALG2, control.forecast_rules.algorithm: alg2}
+        - {name: ALG3, control.forecast_rules.algorithm: alg3}
+
+  controllers:
+    description: Every controller on one house and tariff, against the year optimum
+    house: salpakari
+    set:
+      data.file: $FLEXHOUSE_DATA/years/helsinki-2013.csv
+      site.timezone: Etc/GMT-2
+      pv.kwp: 9
+      tank.volume_m3: 1
+      battery.capacity_kwh: 8.75
+      control.forecast_rules.algorithm: alg2 # the one that needs no building mass
+    sweep:
+      controller:
+        - control.kind: [reference, self_consumption, price_rules]
+        - {control.kind: forecast_rules, control.forecast_rules.forecast: [real, ideal]}
+        - {control.kind: mpc, control.mpc.forecast: [real, ideal]}
+        - {control.kind: dp, control.dp.horizon: [day, rolling, year]}

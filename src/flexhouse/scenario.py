@@ -80,7 +80,7 @@ def prepare(case: Case) -> Scenario:
         gains_kw=gains_kw,
         heater_kw=heater_kw,
     )
-    buy, sell = price_eur_kwh(given, case.tariff.buy), price_eur_kwh(given, case.tariff.sell)
+    buy, sell = (price_eur_kwh(given, case.tariff, price) for price in (case.tariff.buy, case.tariff.sell))
     plant = build_plant(case, given.axis.step_h)
     return Scenario(case, given, plant, initial_state(case), series, floor_c, runs, buy, sell)
 

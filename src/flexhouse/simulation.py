@@ -15,6 +15,7 @@ from flexhouse.indicators.bill import cost_eur
 from flexhouse.indicators.comfort import comfort_figures
 from flexhouse.indicators.energy import energy_figures
 from flexhouse.indicators.flexibility import flexibility_figures
+from flexhouse.indicators.grid_relief import relief_figures
 from flexhouse.indicators.mixing import mixing_figures
 from flexhouse.indicators.shortfalls import unmet_demand
 from flexhouse.inputs.signal import Floats
@@ -97,9 +98,12 @@ def run_case(case: Case) -> Result:
     own = _outcome(scenario, trajectory)
     figures = dict.fromkeys(INDICATORS, nan) | own.figures | trajectory.counts
     figures |= comfort_figures(scenario, trajectory) | mixing_figures(scenario, trajectory)
+    figures |= relief_figures(scenario, trajectory, own.figures)
     figures |= _against_reference(scenario, own)
     warnings = unmet_demand(figures)
     figures |= {"meets_demand": float(not warnings), "compute_s": seconds}
     if shortfall_kwh := figures["battery_shortfall_kwh"]:
         warnings.append(f"The battery starts {shortfall_kwh:.3g} kWh below its minimum, and charges to it first.")
+    if fallbacks := trajectory.counts.get("mpc_fallbacks"):
+        warnings.append(f"Solver fallbacks: rules ran {fallbacks:.0f} intervals. Raise control.mpc.time_limit_s.")
     return Result(scenario, trajectory, figures, [*scenario.given.notes, *warnings])

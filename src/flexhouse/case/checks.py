@@ -22,13 +22,22 @@ def faults(case: Case) -> Iterator[str]:
         yield f"control.kind: dp cannot serve this house: {fault}"
     if case.control.kind == "dp" and (fault := dp_size_fault(case)):
         yield fault
+    if case.control.kind == "mpc" and water.volume_m3 and water.heated_by == "heat_pump" and _heats_rooms_or_tank(case):
+        yield (
+            "control.kind: mpc cannot serve this house: it does not plan a compressor's turns between the rooms "
+            "and a hot-water tank. Set hot_water_tank.heated_by: heater, or use forecast_rules."
+        )
+
+
+def _heats_rooms_or_tank(case: Case) -> bool:
+    return case.tank.volume_m3 > 0 or case.space_heating.kind != "none"
 
 
 def dp_fault(case: Case) -> str | None:
     """Why dynamic programming cannot serve the house, if it cannot."""
     if case.space_heating.kind == "building":
         return "it has no states for a building's mass. Set space_heating.kind: demand, or use mpc."
-    if case.hot_water_tank.volume_m3 and (case.tank.volume_m3 or case.space_heating.kind != "none"):
+    if case.hot_water_tank.volume_m3 and _heats_rooms_or_tank(case):
         return (
             "it plans one tank, and a hot-water tank only in a house without space heating. "
             "Set hot_water_tank.volume_m3: 0, or use mpc."

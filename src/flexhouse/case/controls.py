@@ -7,6 +7,12 @@ from pydantic import Field, model_validator
 from flexhouse.case.base import Amount, Positive, Section
 
 Percentile = Annotated[float, Field(ge=0, le=100)]
+Hour = Annotated[int, Field(ge=0, le=23)]
+
+
+def block_minutes(at_least: int, step_minutes: int) -> int:
+    """The shortest block of whole steps that is long enough and divides an hour."""
+    return next(m for m in range(at_least, 61) if m % step_minutes == 0 and 60 % m == 0)
 
 
 class SelfConsumption(Section):
@@ -70,7 +76,7 @@ class Dp(Section):
     horizon: Literal["day", "rolling", "year"] = "day"
     """`day`: midnight to midnight. `rolling`: as far as day-ahead prices are published.
     `year`: the whole period, with perfect foresight."""
-    publish_hour: Annotated[int, Field(ge=0, le=23)] = 14
+    publish_hour: Hour = 14
     """Local hour from which `rolling` knows the next day's prices."""
     min_step_minutes: Annotated[int, Field(ge=1, le=60)] = 15
     """Shorter steps are planned in blocks of at least this length."""
@@ -81,16 +87,73 @@ class Dp(Section):
     power_step_kw: Positive = 0.5
     """Largest step of compressor and heater power."""
 
-    def block_minutes(self, step_minutes: int) -> int:
-        """The shortest block of whole steps that is long enough and divides an hour."""
-        return next(m for m in range(self.min_step_minutes, 61) if m % step_minutes == 0 and 60 % m == 0)
+
+class ForecastRules(Section):
+    """Act on forecasts of prices and PV (Psimopoulos et al., Table 4)."""
+
+    algorithm: Literal["alg1", "alg2", "alg3"] = "alg3"
+    """`alg1` moves the room's set point and `alg2` that of the hot water. `alg3` is `alg1` with a battery."""
+    forecast: Literal["ideal", "real"] = "ideal"
+    """The paper's forecasts are ideal. Real ones are those of `mpc`."""
+    publish_hour: Hour = 14
+    """Local hour from which real forecasts know the next day's prices."""
+    hours: Annotated[int, Field(ge=1, le=48)] = 12
+    """The price is compared with its mean over this many hours ahead. The paper gives no value."""
+    margin_eur_kwh: Amount = 0.005
+    """It is low or high if it differs from that by more than this. The paper gives no value."""
+    room_price_k: Amount = 0.5
+    """The room's set point rises by this at low prices, and falls by it at high ones."""
+    no_lowering_below_c: float = 0.0
+    """High prices do not lower it while it is colder than this outdoors."""
+    no_raising_above_c: float = 10.0
+    """Low prices do not raise it while it is warmer than this outdoors."""
+    excess_kw: Amount = 0.32
+    """PV beyond the household load that counts as an excess."""
+    room_excess_k: Amount = 1.0
+    """Rise of the room's set point with an excess."""
+    room_max_c: float = 23.0
+    """The room is never heated beyond this."""
+    hot_water_excess_k: Amount = 6.0
+    """Rise of the hot water's set point with an excess. The tank is never heated beyond that."""
+    hot_water_night_k: Amount = 5.0
+    """Fall of the hot water's set point from 00 to 06 before a sunny morning."""
+    morning_pv_kwh: Amount = 0.5
+    """PV from 07 to 08 that makes a morning sunny."""
+
+
+class Mpc(Section):
+    """Model-predictive control (Gelleschus et al. 3)."""
+
+    forecast: Literal["ideal", "real"] = "real"
+    """`real` forecasts use only the past and published prices."""
+    publish_hour: Hour = 14
+    """Local hour from which real forecasts know the next day's prices."""
+    horizon_hours: Annotated[float, Field(ge=1, le=168)] = 18.0
+    """How far each plan looks."""
+    interval_minutes: Annotated[int, Field(ge=5, le=60)] = 30
+    """Time between plans, and their resolution; rounded up to whole steps that divide an hour."""
+    integrality: Literal["first_interval", "exact"] = "first_interval"
+    """Where the compressor's minimum load and the ban on charging while discharging are enforced:
+    in the interval that is carried out, or in all of them."""
+    import_peak_eur_kw: Amount = 0.0
+    """Weight of the horizon's peak import in the objective (α). It is not billed."""
+    export_peak_eur_kw: Amount = 0.0
+    """Weight of its peak export (β)."""
+    discomfort_eur_kwh: Positive = 10.0
+    """Weight, for each hour, of the heat that a tank or the rooms are off their limits by (γ)."""
+    room_band_k: Amount = 0.75
+    """The room is planned within this of its set point."""
+    time_limit_s: Positive = 10.0
+    """A plan that takes longer is dropped, and `self_consumption` runs that interval."""
 
 
 class Control(Section):
     """The controller."""
 
-    kind: Literal["reference", "self_consumption", "price_rules", "dp"] = "reference"
+    kind: Literal["reference", "self_consumption", "price_rules", "forecast_rules", "dp", "mpc"] = "reference"
     """Which controller runs the house."""
     self_consumption: SelfConsumption = SelfConsumption()
     price_rules: PriceRules = PriceRules()
+    forecast_rules: ForecastRules = ForecastRules()
     dp: Dp = Dp()
+    mpc: Mpc = Mpc()

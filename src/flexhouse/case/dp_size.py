@@ -2,6 +2,7 @@
 
 from math import ceil, comb
 
+from flexhouse.case.controls import block_minutes
 from flexhouse.case.model import Case
 
 TABLE_BYTES = 320e6  # the most that is kept of the cost to go
@@ -24,7 +25,7 @@ def dp_size_fault(case: Case) -> str | None:
     tank = case.hot_water_tank if case.hot_water_tank.volume_m3 else case.tank
     nodes = ceil(tank.max_c / dp.temperature_step_k) + 1 if tank.volume_m3 else 1
     levels = 16 * ceil((case.battery.usable_kwh / dp.energy_step_kwh + 1) / 16) if case.battery.usable_kwh else 1
-    blocks = (37 if dp.horizon == "rolling" else 26) * 60 // dp.block_minutes(case.time.step_minutes)
+    blocks = (37 if dp.horizon == "rolling" else 26) * 60 // block_minutes(dp.min_step_minutes, case.time.step_minutes)
     states = _appliance_states(case)
     heater_kw = getattr(tank, "heater_kw", pump.heater_kw)
     controls = (pump.compressor_kw / dp.power_step_kw + 2) * (heater_kw / dp.power_step_kw + 2) * 6

@@ -60,6 +60,8 @@ class Battery(Section):
 
     capacity_kwh: Amount = 0.0
     """Nominal capacity."""
+    installed: bool = True
+    """`false` takes the battery out, so that one dimension can size it and another switch it."""
     usable_fraction: Efficiency = 0.8
     """Share of that in use, centred on half full."""
     c_rate: Positive = 1.0
@@ -77,7 +79,7 @@ class Battery(Section):
 
     @property
     def usable_kwh(self) -> float:
-        return self.capacity_kwh * self.usable_fraction
+        return self.capacity_kwh * self.usable_fraction * self.installed
 
 
 class Machine(Section):

@@ -1,6 +1,6 @@
 """What electricity costs."""
 
-from flexhouse.case.base import Section
+from flexhouse.case.base import Amount, Section
 
 
 class Price(Section):
@@ -19,6 +19,8 @@ class Tariff(Section):
     sell: Price = Price()
     baseline_buy: Price | None = None
     """The buying price that savings are counted from, if the house changes its contract. By default `buy`."""
+    spot_amplification: Amount = 1.0
+    """Factor on the spot price's deviation from its running mean over 24 hours (Psimopoulos et al. 2.5)."""
 
     @property
     def prices(self) -> tuple[Price, ...]:

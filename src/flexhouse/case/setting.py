@@ -9,7 +9,7 @@ from flexhouse.case.base import Amount, Section, Zone
 
 
 class Site(Section):
-    """The place of the house."""
+    """The place of the house. The demo year keeps Helsinki's sun wherever that is."""
 
     latitude: Annotated[float, Field(ge=-90, le=90)] = 60.2
     """Degrees north."""

@@ -22,7 +22,7 @@ _TIE_EUR_KWH = 1e-12
 @lru_cache(maxsize=32)
 def price_levels(given: Given, tariff: Tariff, rules: PriceRules) -> Levels:
     """The level of the buying price in each step."""
-    return levels_of(price_eur_kwh(given, tariff.buy), 3600 // given.axis.step_s, rules)
+    return levels_of(price_eur_kwh(given, tariff, tariff.buy), 3600 // given.axis.step_s, rules)
 
 
 def levels_of(price: Floats, steps_per_hour: int, rules: PriceRules) -> Levels:

@@ -31,6 +31,7 @@ class Schedule(NamedTuple):
     room_c: Floats
     charge: NDArray[np.bool_]  # the battery charges at full power; otherwise it balances the house
     heater: NDArray[np.bool_]  # the auxiliary heater may help a building that has no tank
+    water_limit_c: float = UNLIMITED  # the hot-water tank's thermostat cuts out here at the latest
 
 
 class Surplus(NamedTuple):
@@ -110,7 +111,7 @@ def _cut_out_c(plant: Plant, setpoint_c: float, band_k: float) -> float:
 
 
 @inline
-def _backup_kw(plant: Plant, state: State, now: Now, room_kw: float, floor_c: float) -> float:
+def backup_kw(plant: Plant, state: State, now: Now, room_kw: float, floor_c: float) -> float:
     """Auxiliary heat without which the tank would end the step below the supply temperature."""
     tank, pump = plant.tank, plant.pump
     duty, hottest_c = tank_duty(plant, state, now, room_kw, 0.0), max(floor_c, state.tank_c)
@@ -198,16 +199,17 @@ def follow_steps(
         if plant.tank.present:
             tank_c = max(schedule.tank_c[k], floor_c + 0.5 * tank_band_k)
             tank_calls = tank_on and _calls(tank_calls, state.tank_c, tank_c, tank_band_k)
-            backup_kw = _backup_kw(plant, state, now, room_kw, floor_c) if now.heater_kw > 0.0 else 0.0
-            tank = Charge(UNLIMITED * tank_calls, backup_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
+            heater_kw = backup_kw(plant, state, now, room_kw, floor_c) if now.heater_kw > 0.0 else 0.0
+            tank = Charge(UNLIMITED * tank_calls, heater_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
         else:
             cold = schedule.heater[k] and state.rooms.air_c < room_c - thermostats.heater_below_k
             tank = Charge(UNLIMITED, UNLIMITED * (cold or not plant.building.present), 1.0, 0.0)
 
         water_c = schedule.water_tank_c[k]
         water_calls = _calls(water_calls, state.water_tank_c, water_c, water_band_k)
+        water_calls = water_calls and state.water_tank_c < schedule.water_limit_c - 1e-6
         immersion = plant.water_tank.compressor_kw == 0.0 or state.water_tank_c < plant.tap_min_c
-        stop_c = _cut_out_c(plant, water_c, water_band_k)
+        stop_c = _cut_out_c(plant, min(water_c, schedule.water_limit_c - 0.5 * water_band_k), water_band_k)
         water = Charge(UNLIMITED * water_calls, UNLIMITED * (water_calls and immersion), 1.0, stop_c)
 
         asked = Heating(tank, water, room_kw, room_c)

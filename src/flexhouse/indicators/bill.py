@@ -17,4 +17,7 @@ def _priced(grid_kw: Floats, buy_eur_kwh: Floats, sell_eur_kwh: Floats) -> float
 
 def cost_eur(scenario: Scenario, grid_kw: Floats, buy: Price) -> float:
     """Imports at the given price, less exports (Delgado et al. eq. 3)."""
-    return _priced(grid_kw, price_eur_kwh(scenario.given, buy), scenario.sell_eur_kwh) * scenario.axis.step_h
+    return (
+        _priced(grid_kw, price_eur_kwh(scenario.given, scenario.case.tariff, buy), scenario.sell_eur_kwh)
+        * scenario.axis.step_h
+    )

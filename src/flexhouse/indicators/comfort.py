@@ -1,4 +1,4 @@
-"""Thermal comfort in a simulated building (Delgado et al. 2.5)."""
+"""Thermal comfort in a simulated building (Delgado et al. 2.5; Psimopoulos et al. 3)."""
 
 from functools import lru_cache
 
@@ -60,4 +60,5 @@ def comfort_figures(scenario: Scenario, trajectory: Trajectory) -> Figures:
     room_c, judged = np.empty(scenario.axis.steps), _judged(scenario.given)
     share = ratio(_off_setpoint(trajectory.rows, judged, room_c), float(judged.sum()))
     drifts = {name: drift_hours(room_c, scenario.axis.step_h, *limit) for name, limit in _DRIFT_LIMITS.items()}
-    return {"discomfort_share": share, **drifts}
+    too_cold_kh = float(np.maximum(scenario.plant.building.min_c - room_c, 0.0).sum()) * scenario.axis.step_h
+    return {"discomfort_share": share, "room_penalty_kh": too_cold_kh, **drifts}

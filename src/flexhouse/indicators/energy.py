@@ -55,6 +55,7 @@ def energy_figures(scenario: Scenario, trajectory: Trajectory) -> Figures:
     imported, pv = tally.import_kw * hours, float(series.pv_kw.sum()) * hours
     exported = max(imported - kwh.grid_kw, 0.0) if tally.peak_export_kw > 0 else 0.0
     charged, hot_water = tally.charge_kw * hours, float(series.hot_water_kw.sum()) * hours
+    generated = pv - kwh.curtailed_kw
     residual = tally.residual_kw * hours
     if plant.building.present:
         stored = plant.building.kwh_k @ np.subtract(trajectory.final.rooms, scenario.state.rooms)
@@ -81,9 +82,10 @@ def energy_figures(scenario: Scenario, trajectory: Trajectory) -> Figures:
         "unmet_hot_water_kwh": kwh.unmet_hot_water_kw,
         "battery_loss_kwh": kwh.battery_loss_kw,
         "battery_cycles": ratio(2 * charged - kwh.battery_kw, 2 * plant.battery.usable_kwh),  # Gelleschus eq. 29
+        "battery_efficiency": 1 - ratio(kwh.battery_kw, charged),  # eq. 30
         "battery_shortfall_kwh": max(0.0, -scenario.state.battery_kwh),
         "energy_residual_kwh": float(residual),
-        "oem": 1 - ratio(min(exported, pv), pv),  # Delgado eqs. 1, 2
+        "oem": 1 - ratio(min(exported, generated), generated),  # Delgado eqs. 1, 2; Gelleschus eqs. 25, 24
         "oef": 1 - ratio(min(imported, kwh.load_kw), kwh.load_kw),
         "period_years": scenario.axis.years,
     }

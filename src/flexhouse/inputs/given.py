@@ -10,7 +10,7 @@ from flexhouse.case import Case
 from flexhouse.case.setting import Data, Site, Time
 from flexhouse.errors import InputError
 from flexhouse.inputs.axis import Axis
-from flexhouse.inputs.demo import demo_year
+from flexhouse.inputs.demo import LATITUDE, LONGITUDE, demo_year
 from flexhouse.inputs.files import read_file
 from flexhouse.inputs.paths import file_hashes, locate
 from flexhouse.inputs.signal import Floats, Signal
@@ -75,6 +75,8 @@ def _signals(data: Data, hashes: tuple[tuple[str, str], ...]) -> tuple[dict[str,
 @lru_cache(maxsize=4)
 def _given(data: Data, site: Site, time: Time, hashes: tuple[tuple[str, str], ...]) -> Given:
     signals, notes = _signals(data, hashes)
+    if not hashes:  # the demo year's sun is Helsinki's
+        site = Site(latitude=LATITUDE, longitude=LONGITUDE, timezone=site.timezone)
     return Given(_axis(signals, site, time), site, signals, hashes, notes)
 
 

@@ -46,7 +46,7 @@ def build_battery(spec: electric.Battery) -> Battery:
 
 def initial_kwh(spec: electric.Battery) -> float:
     """Usable energy at the start; negative if the battery starts below its minimum."""
-    if spec.initial_soc is None:
+    if spec.initial_soc is None or not spec.installed:
         return 0.0
     return min(spec.capacity_kwh * (spec.initial_soc - (1 - spec.usable_fraction) / 2), spec.usable_kwh)
 

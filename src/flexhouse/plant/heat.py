@@ -9,7 +9,7 @@ from flexhouse.plant.heat_pump import cop
 from flexhouse.plant.model import Heating, Now, Plant, State
 from flexhouse.plant.tank import Draw, Duty, Flows, Tank, direct_step, drawn, tank_step
 
-_COIL_DROP_K = 5.0  # across the coil that the compressor heats hot water through, eq. S11
+COIL_DROP_K = 5.0  # across the coil that the compressor heats hot water through, eq. S11
 
 
 class Heat(NamedTuple):
@@ -64,8 +64,8 @@ def tank_duty(plant: Plant, state: State, now: Now, room_kw: float, busy_kw: flo
     water, top_up_cop = _preheat(plant, now), 0.0
     if plant.water_tank.present:
         water = _stable(plant.tank, Draw(drawn(water, state.tank_c), UNLIMITED, plant.cold_c))
-    elif plant.variable_condensing and plant.delivery_c + _COIL_DROP_K <= plant.pump.max_outlet_c:
-        top_up_cop = cop(plant.pump, plant.delivery_c + _COIL_DROP_K, now.source_c)
+    elif plant.variable_condensing and plant.delivery_c + COIL_DROP_K <= plant.pump.max_outlet_c:
+        top_up_cop = cop(plant.pump, plant.delivery_c + COIL_DROP_K, now.source_c)
     free_kw = max(0.0, plant.pump.max_kw - busy_kw)
     if busy_kw > 0.0 and plant.step_h <= plant.pump.min_run_h:  # too short a step to take turns in
         free_kw = 0.0

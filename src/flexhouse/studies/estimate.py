@@ -3,6 +3,7 @@
 from math import ceil
 
 from flexhouse.case import Case
+from flexhouse.case.controls import block_minutes
 from flexhouse.errors import InputError
 from flexhouse.inputs.given import given_for
 from flexhouse.studies.grid import Grid
@@ -35,12 +36,17 @@ def seconds(task: Task, case: Case, steps: int) -> float:
     hours = steps * case.time.step_minutes / 60
     if case.control.kind == "dp":
         dp = case.control.dp
-        blocks = hours * 60 / dp.block_minutes(case.time.step_minutes)
+        blocks = hours * 60 / block_minutes(dp.min_step_minutes, case.time.step_minutes)
         tank = (2 / dp.temperature_step_k) * (0.5 / dp.power_step_kw)
         tank = tank if case.tank.volume_m3 or case.hot_water_tank.volume_m3 else 0.05
         lanes = ceil((case.battery.usable_kwh / dp.energy_step_kwh + 1) / 16) * (case.battery.usable_kwh > 0)
         moves = 15 if case.appliances.shift and case.appliances.average.runs != "none" else 1
         total += blocks * tank * (6e-6 + moves * (1.5e-6 + 1.8e-5 * lanes**2)) * (2 if dp.horizon == "rolling" else 1)
+    if case.control.kind == "mpc":
+        mpc = case.control.mpc
+        minutes = block_minutes(mpc.interval_minutes, case.time.step_minutes)
+        each_s = 1e-3 * (mpc.horizon_hours * 60 / minutes / 36) * (3 if case.space_heating.kind != "none" else 1)
+        total += hours * 60 / minutes * each_s * (150 if mpc.integrality == "exact" else 1)
     return total
 
 

@@ -19,7 +19,11 @@ _MODEL = (
     *(f"control/{name}.py" for name in ("__init__", "reference", "thermostats", "shifting", "price_levels")),
 )
 # Controllers that build on another one.
-_BUILDS_ON = {"mpc": ("self_consumption", "forecasts")}
+_BUILDS_ON = {
+    "dp": ("curtailment",),
+    "forecast_rules": ("forecasts",),
+    "mpc": ("curtailment", "forecasts", "self_consumption"),
+}
 
 
 class Task(NamedTuple):

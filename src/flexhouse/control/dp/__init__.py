@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from flexhouse.case.controls import block_minutes
 from flexhouse.control.dp import horizons
 from flexhouse.control.dp.backward import empty_work
 from flexhouse.control.dp.forward import Course, forward
@@ -13,7 +14,7 @@ from flexhouse.scenario import Scenario, Trajectory
 
 def run(scenario: Scenario) -> Trajectory:
     axis, settings = scenario.axis, scenario.case.control.dp
-    block_edges = axis.block_edges(60 * settings.block_minutes(axis.step_s // 60))
+    block_edges = axis.block_edges(60 * block_minutes(settings.min_step_minutes, axis.step_s // 60))
     shifted = scenario.runs[0] if scenario.runs and scenario.case.appliances.shift else None
     fixed = () if shifted else scenario.runs
     fixed_kw = appliance_kw(axis.steps, fixed, [runs.usual for runs in fixed])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flexhouse.control.curtailment import curtail_below_kw
 from flexhouse.control.dp.graph import Graph, build_graph
 from flexhouse.control.dp.lanes import WIDTH
 from flexhouse.control.dp.store import Store, build_store
@@ -107,15 +108,6 @@ def _levels(plant: Plant, largest_step_kwh: float) -> Levels:
     reach = int(np.abs(count - 1 - np.flatnonzero(move_cost == 0)).max())
     padding = np.where(np.arange(lanes) < count, -NEVER, NEVER).astype(np.float32)
     return Levels(count, lanes if count > 1 else 1, step_kwh, reach, move_kw, move_cost, padding)
-
-
-def curtail_below_kw(scenario: Scenario) -> Floats:
-    """The grid power below which PV is worth less than nothing, or may not be exported."""
-    plant, buy, sell = scenario.plant, scenario.buy_eur_kwh, scenario.sell_eur_kwh
-    if not scenario.case.grid.curtailment:
-        return np.full_like(buy, -plant.export_limit_kw)
-    paid_to_import = (buy < 0) & (buy < -sell)
-    return np.select([paid_to_import, sell < 0], [plant.import_limit_kw, 0.0], -plant.export_limit_kw)
 
 
 def build_problem(scenario: Scenario, block_edges: Ints, fixed_kw: Floats, shifted: Runs | None) -> Problem:

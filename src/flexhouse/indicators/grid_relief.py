@@ -1,0 +1,47 @@
+"""How the house loads the grid, and how well it uses its PV (Gelleschus et al. 4.2; Psimopoulos et al. 2.6)."""
+
+import numpy as np
+
+from flexhouse.indicators import Figures, ratio
+from flexhouse.inputs.signal import Floats
+from flexhouse.jit import kernel
+from flexhouse.plant.record import record_at
+from flexhouse.scenario import Scenario, Trajectory
+
+
+@kernel
+def _scan(rows: Floats, pv_kw: Floats, hot_water_kw: Floats, import_kw: Floats, load_kw: Floats) -> tuple[float, float]:
+    """Sums of the load that the house covers itself and of the hot water served in full. Copies two series."""
+    own_kw = served_kw = 0.0
+    for k in range(len(rows)):
+        r = record_at(rows, k)
+        import_kw[k], load_kw[k] = max(r.grid_kw, 0.0), r.load_kw
+        own_kw += max(0.0, min(r.load_kw, pv_kw[k] - r.curtailed_kw - r.battery_kw))  # Psimopoulos eq. 2
+        served_kw += hot_water_kw[k] * (r.unmet_hot_water_kw == 0.0)
+    return own_kw, served_kw
+
+
+def _percentile_99(values: Floats) -> float:
+    """Reorders the values."""
+    rank = 0.99 * (len(values) - 1)
+    below = int(rank)
+    values.partition(below)
+    above = values[below + 1 :].min() if below + 1 < len(values) else values[below]
+    return float(values[below] + (rank - below) * (above - values[below]))
+
+
+def relief_figures(scenario: Scenario, trajectory: Trajectory, energy: Figures) -> Figures:
+    series, hours = scenario.series, scenario.axis.step_h
+    import_kw, load_kw = np.empty((2, scenario.axis.steps))
+    own_kwh, served_kwh = (
+        hours * kw for kw in _scan(trajectory.rows, series.pv_kw, series.hot_water_kw, import_kw, load_kw)
+    )
+    heating_kwh = energy["compressor_kwh"] + energy["heater_kwh"] + energy["water_heater_kwh"]
+    return {
+        "final_energy_kwh": energy["load_kwh"] - own_kwh,  # Psimopoulos eq. 3
+        "self_consumption": ratio(own_kwh, energy["pv_kwh"]),  # Psimopoulos eq. 4
+        "curtailed_share": ratio(energy["curtailed_kwh"], energy["pv_kwh"]),  # Gelleschus eq. 26
+        "grid_relief": 1 - ratio(_percentile_99(import_kw), _percentile_99(load_kw)),  # eq. 27
+        "hot_water_availability": ratio(served_kwh, energy["hot_water_kwh"] + energy["unmet_hot_water_kwh"]),  # eq. 28
+        "heating_efficiency": ratio(energy["space_heat_kwh"] + energy["hot_water_kwh"], heating_kwh),  # eq. 31
+    }
