@@ -160,14 +160,23 @@ def test_the_week_is_of_the_cheapest_sound_case_and_has_only_its_panels():
 def test_every_kind_copes_with_constant_values_and_carries_its_warnings(synthetic, unmet):
     sweep = {"pv.kwp": [0, 1], "battery.capacity_kwh": [0, 1], RULES + "hours": [4, 8]}
     figures = drawn(summary(sweep, [150] * 8, unmet, synthetic=synthetic), series("2015-01-01", 1))
-    assert list(figures) == ["price_categorization", "size_cost", "size_saving", "case_bars", "example_week"]
+    assert list(figures) == [
+        "price_categorization",
+        "size_cost",
+        "size_saving",
+        "case_bars",
+        "duration_grid",
+        "example_week",
+    ]
     for plot in figures.values():
         words = " ".join(texts(plot.figure))
         assert ("Synthetic demo data" in words) == ("Synthetic demo data" in plot.caption) == bool(synthetic)
         assert ("Demand not met" in words) == bool(unmet)
 
 
-@pytest.mark.parametrize(("cost", "names"), [([1, 2], ["case_bars", "example_week"]), ([np.nan] * 2, [])])
+@pytest.mark.parametrize(
+    ("cost", "names"), [([1, 2], ["case_bars", "duration_grid", "example_week"]), ([np.nan] * 2, [])]
+)
 def test_files_are_named_after_the_kinds(tmp_path, cost, names):
     summary({"action": ["$\\frac{$", "../x"]}, cost).to_netcdf(tmp_path / "summary.nc")
     (series("2015-01-01", 1) if names else NO_SERIES).to_netcdf(tmp_path / "timeseries.nc")
@@ -180,3 +189,83 @@ def test_files_are_named_after_the_kinds(tmp_path, cost, names):
 def test_figures_do_not_import_numba():
     code = "import sys, flexhouse.figures; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def strategy_study(unmet=()):
+    """Three systems, of which two share a PV size, by two strategies and two variants. Cases 8 and 9 export nothing."""
+    sweep = {
+        "system": HOSTILE[:2] + HOSTILE[-3:-2],
+        "control.kind": ["reference", "dp"],
+        "appliances.shift": [False, True],
+    }
+    annual = summary(sweep, [100, 100, 80, 70, 110, 110, 90, np.nan, 200, 200, 100, 50], unmet)
+    cost = annual["cost_eur"]
+    annual = annual.assign(export_kwh=cost % 200, balance_kwh=-cost, final_energy_kwh=cost, self_consumption=cost / 400)
+    return annual.assign_coords(pv_kwp=("system", [3, 3, 9], {"key": "pv.kwp"}))
+
+
+def heights(ax):
+    return pytest.approx([bar.get_height() for bar in ax.patches])
+
+
+def test_strategies_are_relative_to_the_first_reference_with_the_same_pv():
+    figures = drawn(strategy_study(unmet=[6, 11]))
+    plot = figures["strategy_cost"]
+    cost, export, balance = plot.figure.axes
+    assert heights(cost) == [0, -20, 10, -10, 0, -50]
+    assert heights(balance) == [0, 20, -10, 10, 0, 50]
+    assert heights(export) == [0, -20, 10, -10] and "Reference\nis zero" in texts(export)
+    assert [bool(bar.get_hatch()) for bar in cost.patches] == [False, False, False, True, False, False]
+    markers = {line.get_marker(): list(line.get_ydata()) for line in cost.lines}
+    assert (markers["D"], markers["x"]) == (pytest.approx([0, -30, 10, 0]), [-75])
+    assert "electricity cost 200 €, grid feed-in 0 kWh, electricity balance −200 kWh" in plot.caption
+    assert heights(figures["strategy_energy"].figure.axes[1]) == [25, 20, 27.5, 22.5, 50, 25]
+    boxes = [label.get_window_extent() for label in balance.get_xticklabels()]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_condensing_mode_has_its_own_reference_and_a_study_without_one_has_no_figure():
+    annual = strategy_study().assign_coords(mode=("system", ["", "variable", ""], {"key": "heat_pump.condensing"}))
+    assert heights(drawn(annual)["strategy_cost"].figure.axes[0]) == [0, -20, 0, -2000 / 110, 0, -50]
+    annual["cost_eur"][:, 0] = np.nan
+    assert "strategy_cost" not in drawn(annual)
+
+
+def test_duration_curves_are_thinned_but_keep_the_extremes_and_skip_missing_steps():
+    power = np.append(np.random.default_rng(0).permutation(8000) - 3000.0, [np.nan] * 760)
+    stored = series("2015-01-01", 365, range(8), grid_kw=power)
+    plot = drawn(summary({"action": HOSTILE[:8]}, unmet=[0]), stored)["duration_grid"]
+    whole, imports, exports = (ax.lines[0].get_xydata() for ax in plot.figure.axes)
+    assert len(whole) < 500 and whole[[0, -1]].tolist() == [[0, 4999], [8000, -3000]]
+    assert whole[:-1].sum(axis=1) == pytest.approx(4999)
+    assert (imports[-1].tolist(), exports[0].tolist()) == ([240, 4760], [0, -3000])
+    assert [text.get_text() for text in plot.figure.legends[0].texts[:5]] == HOSTILE[
+        1:6
+    ] and "6 of the 8" in plot.caption
+
+
+@pytest.mark.parametrize(("fraction", "level", "unit"), [(0.8, 25, "%"), (np.nan, 2, "kWh")])
+def test_the_charge_is_a_share_of_the_usable_capacity_where_that_is_known(fraction, level, unit):
+    annual = summary({"battery.capacity_kwh": [0, 10], "battery.usable_fraction": [fraction]})
+    stored = series("2015-01-01", 1, (0, 1), battery_kwh=np.array([[0], [2]]))
+    (ax,) = drawn(annual, stored)["duration_battery"].figure.axes
+    (line,) = ax.lines
+    assert line.get_ydata() == pytest.approx(level) and unit in ax.get_ylabel()
+
+
+def test_power_against_price_counts_the_hours_of_the_cases_whose_price_varies():
+    prices = np.array([[0.1] * 24, [0.1] * 18 + [0.3] * 5 + [np.nan]])
+    stored = series("2015-01-01", 1, (0, 1), buy_eur_kwh=prices, grid_kw=np.where(prices > 0.2, -2, 4))
+    ax, _ = drawn(summary({"action": ["flat", "spot"]}, unmet=[1]), stored)["power_price"].figure.axes
+    cells = ax.collections[0].get_array()
+    assert (cells[-1, 0], cells[0, -1], cells.sum()) == (18, 5, 23)
+    assert ax.get_title() == "spot\n† Demand not met"
+
+
+def test_the_ranking_is_by_gap_with_unmet_demand_last():
+    annual = summary({"action": list("abcd")}, unmet=[0])
+    annual = annual.assign(optimum_gap_eur=("action", [-5, 9, 2, np.nan]), tariff_saving_eur=("action", [1, 2, 3, 4]))
+    axes = drawn(annual)["optimum_gap"].figure.axes
+    assert [label.get_text() for label in axes[0].get_yticklabels()] == ["c", "b", "a"]
+    assert [[bar.get_width() for bar in ax.patches] for ax in axes] == [[2, 9, -5], [3, 2, 1], [48, 49, 50]]
+    assert axes[0].patches[2].get_hatch() and len({ax.get_xlim() for ax in axes}) == 1

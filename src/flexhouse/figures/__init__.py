@@ -11,7 +11,16 @@ from typing import Protocol
 import xarray as xr
 
 from flexhouse.atomic import write_text
-from flexhouse.figures import case_bars, example_week, price_categorization, size_maps
+from flexhouse.figures import (
+    case_bars,
+    durations,
+    example_week,
+    optimum_gap,
+    power_price,
+    price_categorization,
+    size_maps,
+    strategies,
+)
 from flexhouse.figures.page import Plot, finish, save, theme
 from flexhouse.figures.study import Study
 
@@ -22,7 +31,16 @@ class Kind(Protocol):
     def draw(self, study: Study) -> Iterator[Plot]: ...
 
 
-KINDS: tuple[Kind, ...] = (price_categorization, size_maps, case_bars, example_week)
+KINDS: tuple[Kind, ...] = (
+    price_categorization,
+    size_maps,
+    strategies,
+    optimum_gap,
+    case_bars,
+    durations,
+    power_price,
+    example_week,
+)
 
 
 def plots(study: Study) -> list[Plot]:

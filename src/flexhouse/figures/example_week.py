@@ -40,12 +40,8 @@ _PANELS = {
 _STATES = ("battery_kwh", "tank_c", "hot_water_tank_c", "room_c")  # given at the end of a step
 
 
-def _stored(study: Study) -> pd.DataFrame:
-    return study.cases[study.cases.index.isin(study.series["case"].to_numpy())]
-
-
 def applies(study: Study) -> bool:
-    return "grid_kw" in study.series and not _stored(study).empty
+    return not study.stored.empty
 
 
 def _week(start: pd.Timestamp, end: pd.Timestamp) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -107,7 +103,7 @@ def _shade_levels(ax: Axes, levels: np.ndarray, days: np.ndarray) -> None:
 
 
 def draw(study: Study) -> Iterator[Plot]:
-    stored = ranked(_stored(study))
+    stored = ranked(study.stored)
     number, unmet = stored.index[0], bool(stored["unmet"].iloc[0])
     own_zone = study.setting("site.timezone")[number]
     zone = ZoneInfo(own_zone if isinstance(own_zone, str) else "UTC")

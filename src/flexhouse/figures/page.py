@@ -16,7 +16,7 @@ WIDTH_IN = 7.2  # two columns of a journal; text is sized for printing at this w
 SYNTHETIC = "Synthetic demo data"
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY = "#222222", "#999999"
+YELLOW, INK, GREY = "#F0E442", "#222222", "#999999"
 _STAMP_IN = 0.2
 _DPI = 200
 

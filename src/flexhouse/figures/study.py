@@ -1,6 +1,7 @@
 """A study's datasets, as the figures read them."""
 
 import json
+from collections.abc import Hashable
 from functools import reduce
 
 import numpy as np
@@ -11,7 +12,10 @@ from flexhouse.figures.labels import as_text, unit_sign
 
 
 class Study:
-    """`cases` has the annual figures of each case with a result, indexed by the case's number."""
+    """`cases` has the annual figures of each case with a result, indexed by the case's number.
+
+    `stored` has those of them with time series.
+    """
 
     def __init__(self, summary: xr.Dataset, series: xr.Dataset) -> None:
         self.summary, self.series = summary, series
@@ -22,6 +26,7 @@ class Study:
         self.swept = {coord.attrs["key"]: coord for coord in summary.coords.values() if "key" in coord.attrs}
         table = pd.DataFrame({name: self._flat(v) for name, v in summary.data_vars.items() if v.dtype.kind in "fiu"})
         self.cases = table[np.isfinite(table["cost_eur"])].assign(unmet=lambda rows: rows["meets_demand"] == 0)
+        self.stored = self.cases[self.cases.index.isin(series["case"].to_numpy() if "grid_kw" in series else [])]
 
     def _flat(self, array: xr.DataArray) -> np.ndarray:
         return array.variable.set_dims(self.sizes).to_numpy().ravel()
@@ -38,14 +43,16 @@ class Study:
         default = fixed if unset.iloc[: self.cases.index[0] + 1].all() else None
         return values.mask(unset, default)[self.cases.index]
 
+    def level(self, dim: Hashable, index: int) -> str:
+        """A place along one dimension."""
+        coord = self.summary[dim]
+        text, key = as_text(coord.to_numpy()[index]), coord.attrs.get("key")
+        return f"{key} = {text} {unit_sign(key)}".strip() if key else text
+
     def label(self, number: int) -> str:
         """A case by its place along each dimension."""
-        parts = []
-        for dim, index in zip(self.sizes, np.unravel_index(number, tuple(self.sizes.values())), strict=True):
-            coord = self.summary[dim]
-            text, key = as_text(coord.to_numpy()[index]), coord.attrs.get("key")
-            parts.append(f"{key} = {text} {unit_sign(key)}".strip() if key else text)
-        return ", ".join(parts) or "base"
+        places = np.unravel_index(number, tuple(self.sizes.values()))
+        return ", ".join(self.level(dim, int(index)) for dim, index in zip(self.sizes, places, strict=True)) or "base"
 
     def notes(self) -> str:
         """The end of a caption of annual figures: the period that they cover, and the cases that are missing."""

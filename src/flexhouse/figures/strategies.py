@@ -1,0 +1,170 @@
+"""Each strategy on each system against a reference, after Figs. 7, 8 and 11 of Salpakari & Lund (2016)."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from flexhouse.figures.bars import HATCH, unmet_key
+from flexhouse.figures.labels import UNMET, as_text, fit, numbers, unit_sign
+from flexhouse.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, YELLOW, Plot, page
+from flexhouse.figures.study import Study
+
+_CONTROL = "control.kind"
+_SIZES = ("pv.kwp", "tank.volume_m3", "hot_water_tank.volume_m3", "battery.capacity_kwh")
+_SAME = ("pv.kwp", "heat_pump.condensing")  # what a case shares with its reference
+_COLOURS = (GREY, ORANGE, RED, BLUE, SKY, GREEN, PINK, YELLOW)
+_MOST_SYSTEMS = 12
+_GROUP_WIDTH = 0.84
+_MARKER: dict[str, Any] = {"marker": "D", "ms": 2.8, "mfc": "white", "mec": INK, "mew": 0.7, "ls": ""}
+_CROSS: dict[str, Any] = _MARKER | {"marker": "x", "ms": 4}
+_SHARE = "self_consumption"  # drawn as it is; all others as a change
+_PAGES = {
+    "strategy_cost": {
+        "cost_eur": "Electricity cost",
+        "export_kwh": "Grid feed-in",
+        "balance_kwh": "Electricity balance",
+    },
+    "strategy_energy": {"final_energy_kwh": "Final energy", _SHARE: "Self-consumption"},
+}
+_OPENINGS = {
+    "strategy_cost": "Change of electricity cost, grid feed-in and electricity balance (export less import) from the "
+    "reference, by system and strategy. ",
+    "strategy_energy": "Change of final energy (load not covered by PV and battery) from the reference, and "
+    "self-consumption (load covered by PV and battery, over PV output), by system and strategy. ",
+}
+
+
+def _roles(study: Study) -> dict[str, Hashable]:
+    """The dimensions of the strategy, the system and a two-valued variant if any. Empty if the study has others."""
+    varied = [dim for dim, length in study.sizes.items() if length > 1]
+    if _CONTROL not in study.swept or (strategy := study.swept[_CONTROL].dims[0]) not in varied:
+        return {}
+    varied.remove(strategy)
+    systems = [dim for dim in varied if study.summary[dim].attrs.get("key") in (None, *_SIZES)]
+    if not systems:
+        return {}
+    system = max(systems, key=study.sizes.__getitem__)
+    varied.remove(system)
+    legible = study.sizes[system] <= _MOST_SYSTEMS and study.sizes[strategy] <= len(_COLOURS)
+    if not legible or [study.sizes[dim] for dim in varied] not in ([], [2]):
+        return {}
+    return dict(zip(("strategy", "system", "variant"), (strategy, system, *varied), strict=False))
+
+
+def _cases(study: Study, roles: dict[str, Hashable]) -> pd.DataFrame:
+    """The cases that have a reference, with its number and their own place in each role."""
+    places = dict(zip(study.sizes, np.unravel_index(study.cases.index, tuple(study.sizes.values())), strict=True))
+    cases = study.cases.assign(variant=0).assign(**{role: places[dim] for role, dim in roles.items()})
+    family = pd.Series(list(zip(*(study.setting(key).map(as_text) for key in _SAME), strict=True)), cases.index)
+    candidates = cases[study.setting(_CONTROL) == "reference"].sort_values(["system", "variant", "strategy"])
+    first = {family[number]: number for number in candidates.index[::-1]}
+    return cases.assign(reference=family.map(first.get)).dropna(subset="reference").astype({"reference": int})
+
+
+def applies(study: Study) -> bool:
+    return bool(roles := _roles(study)) and not _cases(study, roles).empty
+
+
+def _panel(ax: Axes, cases: pd.DataFrame, name: str, title: str, strategies: int) -> None:
+    """Drawn directly, because `seaborn.barplot` does not tell which bar is which case."""
+    reference = cases[name][cases["reference"]].to_numpy()
+    zero = np.isclose(reference, 0, atol=1e-6) & (name != _SHARE)
+    share = cases[name] if name == _SHARE else (cases[name] - reference) / np.where(zero, np.nan, abs(reference))
+    width = _GROUP_WIDTH / strategies
+    points = cases.assign(x=cases["system"] + width * (cases["strategy"] - (strategies - 1) / 2), y=100 * share)
+    points = points[np.isfinite(points["y"])]
+    first, second = points[points["variant"] == 0], points[points["variant"] == 1]
+    bars = ax.bar(first["x"], first["y"], 0.86 * width, linewidth=0.6)
+    for bar, strategy, unmet in zip(bars, first["strategy"], first["unmet"], strict=True):
+        bar.set(color=_COLOURS[strategy], in_layout=False)
+        if unmet:
+            bar.set(facecolor="white", hatch=HATCH * 2)
+    for x, y in first.loc[first["unmet"], ["x", "y"]].to_numpy():
+        ax.annotate("†", (x, y), (0, 6 if y >= 0 else -7), textcoords="offset points", ha="center", va="center", size=7)
+    for unmet, own in second.groupby("unmet"):
+        ax.plot(own["x"], own["y"], clip_on=False, **(_CROSS if unmet else _MARKER))
+    for system in np.setdiff1d(cases["system"], points["system"]):
+        text = "Reference\nis zero" if zero[cases["system"] == system].any() else "Not\ndefined"
+        ax.text(system, 0.75, text, transform=ax.get_xaxis_transform(), ha="center", va="center", size=6)
+    ax.axhline(0, color=INK, linewidth=0.6)
+    ax.set_ylabel(f"{title} (%)" if name == _SHARE else f"{title},\nchange (%)")
+    ax.use_sticky_edges = name == _SHARE
+    ax.margins(y=0.16)
+    ax.locator_params(axis="y", nbins=6)
+    ax.grid(axis="y")
+    ax.tick_params(axis="x", length=0)
+
+
+def _tick(text: str, width: int) -> str:
+    """Broken at commas where that fits, which keeps a number with its unit."""
+    parts = text.replace(", ", ",\n").split("\n")
+    by_comma = len(text) > width and len(parts) <= 4 and max(map(len, parts)) <= width
+    return "\n".join(fit(part, width) for part in parts) if by_comma else fit(text, width, 4)
+
+
+def _figure(study: Study, roles: dict[str, Hashable], cases: pd.DataFrame, panels: dict[str, str]) -> Figure:
+    names = {role: [study.level(dim, i) for i in range(study.sizes[dim])] for role, dim in roles.items()}
+    systems, strategies = names["system"], names["strategy"]
+    figure = page(1.2 + 1.5 * len(panels))
+    axes = figure.subplots(len(panels), sharex=True)
+    references = cases.groupby("system")["reference"].first()
+    for ax, (name, title) in zip(axes, panels.items(), strict=True):
+        _panel(ax, cases, name, title, len(strategies))
+        for system in references.index[references.diff().fillna(0) != 0]:
+            ax.axvline(system - 0.5, color=GREY, linewidth=0.6, linestyle="--")
+    coord, across = study.summary[roles["system"]], fit(str(roles["system"]).capitalize(), 80)
+    if size := coord.attrs.get("key"):
+        systems, across = [as_text(value) for value in coord.to_numpy()], f"{size} ({unit_sign(size)})"
+    axes[-1].set_xticks(range(len(systems)), [_tick(text, 90 // len(systems)) for text in systems])
+    axes[-1].set(xlim=(-0.5, len(systems) - 0.5), xlabel=across)
+    key: list[Patch | Line2D] = [
+        Patch(color=c, label=fit(s, 30, 2)) for s, c in zip(strategies, _COLOURS, strict=False)
+    ]
+    if "variant" in names:
+        key.append(Line2D([], [], label=fit(names["variant"][1], 30, 2), **_MARKER))
+    for variant in np.unique(cases.loc[cases["unmet"], "variant"]):
+        key.append(Line2D([], [], label=UNMET, **_CROSS) if variant else unmet_key())
+    columns = 4 if max(len(str(handle.get_label())) for handle in key) <= 20 else 3
+    figure.legend(handles=key, loc="outside upper center", ncols=columns)
+    figure.align_ylabels(axes)
+    return figure
+
+
+def _reference(study: Study, number: int, panels: dict[str, str]) -> str:
+    case = study.cases.loc[[number]]
+    figures = [
+        f"{title.lower()} {numbers(case[name].to_numpy())[0]} {unit_sign(name)}"
+        for name, title in panels.items()
+        if name != _SHARE
+    ]
+    return f"“{study.label(number)}” ({', '.join(figures + ['demand not met'] * bool(case['unmet'].any()))})"
+
+
+def draw(study: Study) -> Iterator[Plot]:
+    roles = _roles(study)
+    cases = _cases(study, roles)
+    notes = ""
+    if "variant" in roles:
+        notes += "Bars are for “{}” and markers for “{}”. ".format(*(study.level(roles["variant"], i) for i in (0, 1)))
+    notes += "Cases that are hatched (†) or crossed do not meet the demand. " * bool(cases["unmet"].any())
+    if without := len(study.cases) - len(cases):
+        notes += f"Cases without a reference, not shown: {without}. "
+    for name, panels in _PAGES.items():
+        if not set(panels) <= set(cases) or cases[list(panels)].isna().all().any():
+            continue
+        caption = (
+            f"{_OPENINGS[name]}A change is in per cent of the reference's magnitude, so a positive one is a rise, and "
+            "includes any change of tariff. The reference is the study's first case under the reference control in the "
+            "first system with the same PV size and condensing mode"
+            f"{'; dashed lines part systems with different references' * (cases['reference'].nunique() > 1)}: "
+            f"{'; '.join(_reference(study, number, panels) for number in cases['reference'].unique())}. "
+        )
+        if _SHARE in panels and (cases[_SHARE] > 1.001).any():
+            caption += "Self-consumption can exceed 100 % where the battery is also charged from the grid. "
+        yield Plot(name, caption + notes + study.notes(), _figure(study, roles, cases, panels))
