@@ -20,7 +20,7 @@ if __name__ == "__main__":
         for season in WEEKS:
             fast, exact = (
                 flexhouse.simulate(keys | week(season) | {"control.mpc.integrality": mode})
-                for mode in ("first_interval", "exact")
+                for mode in ("partial", "exact")
             )
             a, b = realised_objective(fast), realised_objective(exact)
             times = f"{fast.compute_s:.2f} | {exact.compute_s:.1f} | {exact.compute_s / fast.compute_s:.0f}"

@@ -105,6 +105,7 @@ studies:
         - {name: ALGb, control.kind: reference}
         - {name: ALG2, control.forecast_rules.algorithm: alg2}
         - {name: ALG3, control.forecast_rules.algorithm: alg3}
+    timeseries: [{size: medium, algorithm: [base, ALGb, ALG3]}]
 
   controllers:
     description: Every controller on one house and tariff, against the year optimum
@@ -120,3 +121,4 @@ studies:
         - {control.kind: forecast_rules, control.forecast_rules.forecast: [real, ideal]}
         - {control.kind: mpc, control.mpc.forecast: [real, ideal]}
         - {control.kind: dp, control.dp.horizon: [day, rolling, year]}
+    timeseries: [{controller: [reference, price_rules, mpc real, dp year]}]

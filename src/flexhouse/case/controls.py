@@ -132,15 +132,18 @@ class Mpc(Section):
     """How far each plan looks."""
     interval_minutes: Annotated[int, Field(ge=5, le=60)] = 30
     """Time between plans, and their resolution; rounded up to whole steps that divide an hour."""
-    integrality: Literal["first_interval", "exact"] = "first_interval"
+    integrality: Literal["partial", "exact"] = "partial"
     """Where the compressor's minimum load and the ban on charging while discharging are enforced:
-    in the interval that is carried out, or in all of them."""
+    at the start of each plan, or in all its intervals."""
     import_peak_eur_kw: Amount = 0.0
     """Weight of the horizon's peak import in the objective (α). It is not billed."""
     export_peak_eur_kw: Amount = 0.0
     """Weight of its peak export (β)."""
     discomfort_eur_kwh: Positive = 10.0
     """Weight, for each hour, of the heat that a tank or the rooms are off their limits by (γ)."""
+    reserve_eur_kwh: Amount = 0.001
+    """With real forecasts, the worth for each hour of heat in the hot-water tank, as a reserve against
+    draws that were not foreseen. The default is a little more than what its standing loss costs."""
     room_band_k: Amount = 0.75
     """The room is planned within this of its set point."""
     time_limit_s: Positive = 10.0

@@ -14,6 +14,7 @@ from flexhouse.scenario import Scenario, Trajectory
 
 _NIGHT_ENDS_MINUTE = 6 * 60
 _MORNING_HOUR = 7
+_COMFORT_MARGIN_K = 0.25
 
 
 def _price_above_forecast(scenario: Scenario, hours: Ints) -> Floats:
@@ -37,6 +38,11 @@ def _sunny_morning_ahead(scenario: Scenario, hours: Ints) -> np.ndarray:
     return np.repeat(sunny, np.diff(hours))
 
 
+def _no_heater(scenario: Scenario, overheating: np.ndarray, heater_below_c: Floats) -> Floats:
+    """While a set point is raised, the auxiliary heater does no more than keep the room above its comfort limit."""
+    return np.where(overheating, scenario.case.building.min_c + _COMFORT_MARGIN_K, heater_below_c)
+
+
 def _heat_building(scenario: Scenario, schedule: rules.Schedule, hours: Ints, excess: np.ndarray) -> rules.Schedule:
     settings, outdoor_c = scenario.case.control.forecast_rules, scenario.series.outdoor_c
     above = _price_above_forecast(scenario, hours)
@@ -44,7 +50,9 @@ def _heat_building(scenario: Scenario, schedule: rules.Schedule, hours: Ints, ex
     high = (above > settings.margin_eur_kwh + 1e-12) & (outdoor_c >= settings.no_lowering_below_c)
     offset_k = np.where(excess, settings.room_excess_k, settings.room_price_k * (1.0 * low - high))
     highest_c = max(settings.room_max_c - 0.5 * scenario.case.building.band_k, scenario.case.building.setpoint_c)
-    return schedule._replace(room_c=np.minimum(schedule.room_c + offset_k, highest_c), heater=offset_k <= 0)
+    room_c = np.minimum(schedule.room_c + offset_k, highest_c)
+    heater_below_c = _no_heater(scenario, offset_k > 0, schedule.heater_below_c + offset_k)
+    return schedule._replace(room_c=room_c, heater_below_c=heater_below_c)
 
 
 def _heat_water(scenario: Scenario, schedule: rules.Schedule, hours: Ints, excess: np.ndarray) -> rules.Schedule:
@@ -55,7 +63,11 @@ def _heat_water(scenario: Scenario, schedule: rules.Schedule, hours: Ints, exces
         return schedule._replace(tank_c=schedule.tank_c + offset_k * (plant.preheat_effectiveness > 0))
     tank = scenario.case.hot_water_tank
     limit_c = tank.setpoint_c + max(settings.hot_water_excess_k, 0.5 * tank.deadband_k)
-    return schedule._replace(water_tank_c=schedule.water_tank_c + offset_k, water_limit_c=limit_c, heater=~excess)
+    return schedule._replace(
+        water_tank_c=schedule.water_tank_c + offset_k,
+        water_limit_c=limit_c,
+        heater_below_c=_no_heater(scenario, excess, schedule.heater_below_c),
+    )
 
 
 def run(scenario: Scenario) -> Trajectory:

@@ -39,8 +39,9 @@ def run(scenario: Scenario) -> Trajectory:
         order += [rules.ROOM]
         warm_weather_k = 0.4 * np.clip(scenario.series.outdoor_c - 10, 0, 10)  # Table 3
         surplus_room_c = schedule.room_c + settings.room_offsets_k[0] + warm_weather_k
-        room_c = schedule.room_c + _offsets(levels, settings.room_offsets_k) + warm_weather_k * (levels == LOW)
-        schedule = schedule._replace(room_c=room_c)
+        offset_k = _offsets(levels, settings.room_offsets_k) + warm_weather_k * (levels == LOW)
+        room_c = schedule.room_c + offset_k
+        schedule = schedule._replace(room_c=room_c, heater_below_c=schedule.heater_below_c + np.minimum(offset_k, 0))
     if settings.battery:
         schedule = schedule._replace(charge=levels == LOW)
     present = rules.stores_present(scenario)

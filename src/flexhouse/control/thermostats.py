@@ -30,7 +30,7 @@ class Schedule(NamedTuple):
     water_tank_c: Floats
     room_c: Floats
     charge: NDArray[np.bool_]  # the battery charges at full power; otherwise it balances the house
-    heater: NDArray[np.bool_]  # the auxiliary heater may help a building that has no tank
+    heater_below_c: Floats  # in a building with no tank, the auxiliary heater helps while the room is colder
     water_limit_c: float = UNLIMITED  # the hot-water tank's thermostat cuts out here at the latest
 
 
@@ -46,7 +46,6 @@ class Surplus(NamedTuple):
 class Thermostats(NamedTuple):
     tank_band_k: float
     water_band_k: float
-    heater_below_k: float
     floor_c: Floats
 
 
@@ -59,7 +58,7 @@ def usual_schedule(scenario: Scenario) -> Schedule:
         water_tank_c=np.full(steps, case.hot_water_tank.setpoint_c),
         room_c=np.full(steps, case.building.setpoint_c),
         charge=np.zeros(steps, bool),
-        heater=np.ones(steps, bool),
+        heater_below_c=np.full(steps, case.building.setpoint_c - case.heat_pump.heater_below_k),
     )
 
 
@@ -85,7 +84,7 @@ def stores_present(scenario: Scenario) -> set[int]:
 def thermostats_of(scenario: Scenario) -> Thermostats:
     case = scenario.case
     bands = case.tank.deadband_k, case.hot_water_tank.deadband_k
-    return Thermostats(*bands, case.heat_pump.heater_below_k, scenario.floor_c)
+    return Thermostats(*bands, scenario.floor_c)
 
 
 def follow(scenario: Scenario, schedule: Schedule, surplus: Surplus, starts: Sequence[Ints]) -> Trajectory:
@@ -202,7 +201,7 @@ def follow_steps(
             heater_kw = backup_kw(plant, state, now, room_kw, floor_c) if now.heater_kw > 0.0 else 0.0
             tank = Charge(UNLIMITED * tank_calls, heater_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
         else:
-            cold = schedule.heater[k] and state.rooms.air_c < room_c - thermostats.heater_below_k
+            cold = state.rooms.air_c < schedule.heater_below_c[k]
             tank = Charge(UNLIMITED, UNLIMITED * (cold or not plant.building.present), 1.0, 0.0)
 
         water_c = schedule.water_tank_c[k]

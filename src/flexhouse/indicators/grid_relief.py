@@ -16,7 +16,7 @@ def _scan(rows: Floats, pv_kw: Floats, hot_water_kw: Floats, import_kw: Floats, 
     for k in range(len(rows)):
         r = record_at(rows, k)
         import_kw[k], load_kw[k] = max(r.grid_kw, 0.0), r.load_kw
-        own_kw += max(0.0, min(r.load_kw, pv_kw[k] - r.curtailed_kw - r.battery_kw))  # Psimopoulos eq. 2
+        own_kw += min(r.load_kw, pv_kw[k] - r.curtailed_kw - r.battery_kw)  # Psimopoulos eq. 2; grid charging subtracts
         served_kw += hot_water_kw[k] * (r.unmet_hot_water_kw == 0.0)
     return own_kw, served_kw
 
@@ -39,7 +39,7 @@ def relief_figures(scenario: Scenario, trajectory: Trajectory, energy: Figures) 
     heating_kwh = energy["compressor_kwh"] + energy["heater_kwh"] + energy["water_heater_kwh"]
     return {
         "final_energy_kwh": energy["load_kwh"] - own_kwh,  # Psimopoulos eq. 3
-        "self_consumption": ratio(own_kwh, energy["pv_kwh"]),  # Psimopoulos eq. 4
+        "self_consumption": ratio(max(own_kwh, 0.0), energy["pv_kwh"]),  # Psimopoulos eq. 4
         "curtailed_share": ratio(energy["curtailed_kwh"], energy["pv_kwh"]),  # Gelleschus eq. 26
         "grid_relief": 1 - ratio(_percentile_99(import_kw), _percentile_99(load_kw)),  # eq. 27
         "hot_water_availability": ratio(served_kwh, energy["hot_water_kwh"] + energy["unmet_hot_water_kwh"]),  # eq. 28

@@ -45,8 +45,8 @@ def seconds(task: Task, case: Case, steps: int) -> float:
     if case.control.kind == "mpc":
         mpc = case.control.mpc
         minutes = block_minutes(mpc.interval_minutes, case.time.step_minutes)
-        each_s = 1e-3 * (mpc.horizon_hours * 60 / minutes / 36) * (3 if case.space_heating.kind != "none" else 1)
-        total += hours * 60 / minutes * each_s * (150 if mpc.integrality == "exact" else 1)
+        each_s = 1e-3 * (mpc.horizon_hours * 60 / minutes / 36) * (4 if case.space_heating.kind == "building" else 1)
+        total += hours * 60 / minutes * each_s * (400 if mpc.integrality == "exact" else 1)
     return total
 
 

@@ -10,7 +10,7 @@ from flexhouse.control import thermostats as rules
 from flexhouse.control.curtailment import curtail_below_kw
 from flexhouse.control.mpc.electric import ElectricSide
 from flexhouse.control.mpc.heat import HeatSide
-from flexhouse.control.mpc.integrality import solve_first_interval
+from flexhouse.control.mpc.integrality import branch_and_bound
 from flexhouse.control.mpc.outlook import outlooks
 from flexhouse.control.mpc.programme import Programme
 from flexhouse.control.self_consumption import surplus_use
@@ -80,7 +80,7 @@ def run(scenario: Scenario) -> Trajectory:
         heat.update(state, outlook)
         electric.update(state, outlook)
         programme.send(settings.time_limit_s)
-        if solution := solve_first_interval(programme, conditions):
+        if solution := branch_and_bound(programme, conditions):
             plan = heat.asked(solution), electric.exchange(solution, below_kw)
             state = _carry_out(plant, state, series, machines_kw, scenario.floor_c, *plan, first, last, rows)
         else:

@@ -128,7 +128,7 @@ class Rooms:
         on = outlook.supply_c > state.rooms.air_c
         programme.upper[self.heat] = np.where(on, INFINITE, 0.0)
         programme.row_upper[self.capacity.at] = np.where(on, self.plant.emitter_kw_k * outlook.supply_c, INFINITE)
-        return on * np.maximum(house.loss_kw_k * (state.rooms.air_c - outlook.outdoor_c) - outlook.gains_kw, 0.0)
+        return np.maximum(house.loss_kw_k * (state.rooms.air_c - outlook.outdoor_c) - outlook.gains_kw, 0.0) * on
 
 
 class HeatSide:
@@ -145,7 +145,7 @@ class HeatSide:
         if plant.preheat_effectiveness:
             self.preheated = programme.columns(lower=-INFINITE)
         if plant.tank.present or case.space_heating.kind != "none":
-            draws = [kw for kw in (self.rooms and self.rooms.heat, self.preheated) if kw is not None]
+            draws = [kw for kw in (self.rooms.heat if self.rooms else None, self.preheated) if kw is not None]
             self.heating = Circuit(programme, plant, plant.tank, [(1.0, kw) for kw in draws], penalty)
         if self.heating and self.preheated is not None:  # eq. S10, at the mean temperature of the interval
             temperature = self.heating.temperature
@@ -153,6 +153,9 @@ class HeatSide:
         relief = [] if self.preheated is None else [(-1.0, self.preheated)]
         if plant.water_tank.present:
             self.water = Circuit(programme, plant, plant.water_tank, relief, penalty)
+            if case.control.mpc.forecast == "real":
+                worth_eur_k = case.control.mpc.reserve_eur_kwh * plant.water_tank.kwh_k * plant.step_h
+                programme.cost[self.water.temperature[1:]] = -worth_eur_k
         else:
             self.top_up = programme.columns()
             self.topping = programme.rows([(1.0, self.top_up), *((-share, kw) for share, kw in relief)], 0.0, 0.0)

@@ -1,7 +1,8 @@
 """The two conditions that make the programme mixed-integer (Gelleschus et al. eqs. 19-23).
 
 The exact mode gives each a binary in every interval. The default mode solves the relaxation, and
-branches only where the first interval, the one that is carried out, breaks a condition.
+branches only where a condition is broken in the interval that is carried out or, for the compressor,
+in the next one: a top-up too small to run there must be made now.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from flexhouse.inputs.signal import Ints
 Bounds = tuple[int, float, float]
 
 _NOISE_KW = 1e-6
+_COMPRESSOR_INTERVALS = 2
+_GAP = 1e-4  # relative; HiGHS ends the exact mode's search at the same gap
 
 
 class NotBoth(NamedTuple):
@@ -43,23 +46,33 @@ class OffOrAbove(NamedTuple):
         programme.rows([(1.0, self.power), (-programme.upper[self.power[0]], switch)], upper=0.0)  # eq. 23
 
     def branches(self, programme: Programme, solution: Solution) -> list[Bounds]:
-        first = self.power[0]
-        between = _NOISE_KW < solution.values[first] < self.min_kw - _NOISE_KW
-        return [(first, 0.0, 0.0), (first, self.min_kw, programme.upper[first])] if between else []
+        for column in self.power[:_COMPRESSOR_INTERVALS]:
+            if _NOISE_KW < (kw := solution.values[column]) < self.min_kw - _NOISE_KW:
+                off, on = (column, 0.0, 0.0), (column, self.min_kw, programme.upper[column])
+                return [on, off] if kw > 0.5 * self.min_kw else [off, on]
+        return []
 
 
 Condition = NotBoth | OffOrAbove
 
 
-def solve_first_interval(programme: Programme, conditions: list[Condition]) -> Solution | None:
-    """The best solution whose first interval keeps all conditions."""
+def _can_beat(bound: Solution, best: Solution | None) -> bool:
+    return best is None or bound.objective < best.objective - _GAP * abs(best.objective)
+
+
+def branch_and_bound(
+    programme: Programme, conditions: list[Condition], best: Solution | None = None
+) -> Solution | None:
+    """The best solution whose start keeps all conditions, or `best` if there is no better one."""
     relaxed = programme.solve()
+    if relaxed is None or not _can_beat(relaxed, best):
+        return best
     for condition in conditions:
-        if relaxed and (branches := condition.branches(programme, relaxed)):
-            found = []
+        if branches := condition.branches(programme, relaxed):
             for column, lower, upper in branches:
-                programme.narrow(column, lower, upper)
-                found.append(solve_first_interval(programme, [other for other in conditions if other is not condition]))
-                programme.narrow(column, programme.lower[column], programme.upper[column])
-            return min(filter(None, found), key=lambda solution: solution.objective, default=None)
+                if _can_beat(relaxed, best):
+                    programme.narrow(column, lower, upper)
+                    best = branch_and_bound(programme, conditions, best)
+                    programme.narrow(column, programme.lower[column], programme.upper[column])
+            return best
     return relaxed

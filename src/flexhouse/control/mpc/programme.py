@@ -1,7 +1,7 @@
 """A mixed-integer linear programme whose shape stays, and whose numbers change from solve to solve."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -33,7 +33,7 @@ class Programme:
         self.lower = self.upper = self.cost = np.empty(0)
         self.row_lower = self.row_upper = self.coefficients = np.empty(0)
         self._rows = self._columns = self._integers = np.empty(0, np.int64)
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # its annotations lack methods that it has
 
     def columns(self, lower: float = 0.0, upper: float = INFINITE, cost: Value = 0.0, count: int | None = None) -> Ints:
         """New variables; by default one for each interval."""

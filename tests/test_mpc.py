@@ -1,0 +1,140 @@
+"""Model-predictive control, and Gelleschus et al.'s house."""
+
+import numpy as np
+import pytest
+from made import SPOT, days, real_year, run, sizes
+from objective import realised_objective
+from pytest import approx
+from test_dp import BATTERY, linear_optimum
+
+import flexhouse
+from flexhouse import InputError
+
+MPC = {"control.kind": "mpc"}
+IDEAL = MPC | {"control.mpc.forecast": "ideal"}
+GELLESCHUS = {"house": "gelleschus"}
+JUNE = GELLESCHUS | days("2013-06-03", "2013-06-16")
+RULES = {"control.kind": "self_consumption"}
+
+
+def test_the_part_load_cop_runs_from_the_minimum_load_to_full_load(inputs):
+    keys = GELLESCHUS | RULES | {"pv.kwp": 1, "battery.capacity_kwh": 0}
+    result = run(inputs(4, minutes=1, pv_kw_per_kwp=[0.16, 0.17, 0.51, 1.0]), keys)
+    assert result.compressor_kw.values == approx([0, 0.17, 0.51, 0.85])
+    assert result.heat_pump_heat_kw.values == approx([0, 0.697, (0.697 + 3.23) / 2, 3.23], rel=1e-4)
+
+
+def test_a_loss_table_is_read_by_power_and_state_of_charge(inputs):
+    table = {"power": [-1, 0, 1], "soc": [0, 1], "loss": [[0.2, 0, 0.1], [0.1, 0, 0.3]]}
+    battery = {"battery": {"usable_fraction": 1, "initial_soc": 0.5, "loss_table": table, "standby_kw": 0.01}}
+    result = run(inputs(2, minutes=1, pv_kw_per_kwp=[1.01, 0], load_kw=[0, 0.99]), BATTERY, battery)
+    assert result.battery_loss_kw.values == approx([0.01 + 0.2, 0.01 + 0.15], rel=2e-3)
+
+
+def test_the_rules_meet_the_papers_table_2(real_data):
+    result = run(GELLESCHUS, RULES, real_year(real_data, "germany-1min.csv.gz"))
+    assert (result.oef, result.oem) == approx((0.517, 0.599), abs=0.05)
+    assert result.peak_export_kw == approx(2.95)
+
+
+def test_the_indicators_follow_eqs_24_to_31():
+    r = run(JUNE, RULES)
+    charge, discharge = r.battery_kw.clip(min=0).sum() / 60, -r.battery_kw.clip(max=0).sum() / 60
+    relief = 1 - np.percentile(r.grid_kw.clip(min=0), 99) / np.percentile(r.load_kw, 99)
+    warm = np.append(50.5, r.hot_water_tank_c[:-1]) >= 45
+    assert r.oem == approx(float(1 - r.export_kwh / (r.pv_kwh - r.curtailed_kwh)))
+    assert r.curtailed_share == approx(float(r.curtailed_kw.sum() / r.pv_kw.sum())) and r.curtailed_share > 0
+    assert r.grid_relief == approx(relief)
+    assert r.hot_water_availability == approx(float(r.hot_water_kw[warm].sum() / r.hot_water_kw.sum()))
+    assert (r.battery_cycles, r.battery_efficiency) == approx(
+        (float(charge + discharge) / 10, float(discharge / charge))
+    )
+    assert r.heating_efficiency == approx(float(r.hot_water_kwh / r.compressor_kwh))
+
+
+@pytest.mark.parametrize("forecast", ["real", "ideal"])
+def test_mpc_shaves_peaks_and_never_runs_below_the_minimum_load(forecast):
+    result, rules = run(JUNE, MPC, {"control.mpc.forecast": forecast}), run(JUNE, RULES)
+    running_kw = result.compressor_kw.where(result.compressor_kw > 0)
+    assert running_kw.min() >= 0.17 * (1 - 1e-6)
+    assert result.curtailed_kwh < 0.5 * rules.curtailed_kwh
+    assert (result.mpc_solves, result.mpc_fallbacks) == (14 * 48, 0)
+
+
+def test_the_inner_loop_holds_the_grid_power_while_the_battery_has_room():
+    result = run(JUNE, IDEAL)
+    grid_kw, energy_kwh = (result[name].values.reshape(-1, 30) for name in ("grid_kw", "battery_kwh"))
+    free = (
+        (energy_kwh.min(axis=1) > 0.1)
+        & (energy_kwh.max(axis=1) < 4.9)
+        & (abs(result.battery_kw.values).reshape(-1, 30).max(axis=1) < 5)
+    )
+    assert free.sum() > 200 and np.ptp(grid_kw[free], axis=1).max() < 1e-9
+
+
+def test_the_default_mode_is_close_to_the_exact_one():
+    keys = GELLESCHUS | IDEAL | days("2013-10-08", "2013-10-08") | {"control.mpc.horizon_hours": 9}
+    default, exact = (realised_objective(run(keys, {"control.mpc.integrality": mode})) for mode in ("partial", "exact"))
+    assert default <= 1.01 * exact
+
+
+def test_with_the_whole_period_in_view_mpc_finds_the_linear_optimum():
+    keys = {"house": "pv_battery"} | days("2013-09-01", "2013-09-04")
+    result = run(keys, IDEAL, {"control.mpc.horizon_hours": 96})
+    left_eur = result.battery_kwh[-1].item() * result.buy_eur_kwh.max().item()
+    assert linear_optimum(keys) <= result.cost_eur <= linear_optimum(keys) + left_eur + 0.02
+
+
+@pytest.mark.parametrize("mode", ["partial", "exact"])
+def test_a_solve_that_times_out_falls_back_to_the_rules_and_is_counted(mode):
+    day = GELLESCHUS | days("2013-06-03", "2013-06-03") | {"hot_water_tank.deadband_k": 0}
+    result = run(day, MPC, {"control.mpc": {"time_limit_s": 1e-12, "integrality": mode}})
+    assert result.mpc_fallbacks == 48 and "Solver fallbacks" in result.attrs["warnings"]
+    assert result.grid_kw.equals(run(day, RULES).grid_kw)
+
+
+@pytest.mark.parametrize("mode", ["partial", "exact"])
+def test_negative_prices_do_not_make_mpc_burn_power_in_the_battery(inputs, mode):
+    keys = {"battery.initial_soc": 1, "control.mpc.integrality": mode}
+    result = run(inputs(6, spot_eur_mwh=-500.0), BATTERY, SPOT, IDEAL, keys)
+    change_kwh = np.diff(result.battery_kwh, prepend=4)
+    assert result.battery_kw.values == approx(np.where(change_kwh > 0, change_kwh / 0.9, change_kwh * 0.855))
+
+
+def test_mpc_curtails_at_a_negative_price_and_never_buys_to_sell(inputs):
+    keys = BATTERY | SPOT | IDEAL | {"pv.kwp": 5, "battery.capacity_kwh": 0}
+    sunny = run(inputs(2, spot_eur_mwh=-60.0, pv_kw_per_kwp=1.0), keys)
+    assert (sunny.export_kwh, sunny.curtailed_kwh) == approx((0, 10))
+    assert run(inputs(2), keys, {"tariff.sell.fixed_eur_kwh": 0.05}).cost_eur == 0
+
+
+@pytest.mark.parametrize("forecast", ["real", "ideal"])
+def test_mpc_stores_heat_in_delgados_house_within_comfort(forecast):
+    result = run({"house": "delgado", "control.mpc.forecast": forecast}, MPC, days("2015-01-12", "2015-01-21"))
+    assert result.control_saving_eur > 0.03 * result.cost_eur and result.flexibility_factor > 0
+    assert 20.2 < result.room_c.min() < result.room_c.max() < 22.8
+    assert result.meets_demand == 1 and result.mpc_fallbacks == 0
+
+
+@pytest.mark.parametrize("more", [{}, {"heat_pump.source": "outdoor_air"}, {"heat_pump.condensing": "variable"}])
+def test_mpc_lies_between_the_reference_and_the_optimum_in_salpakaris_house(more):
+    keys = days("2013-03-25", "2013-04-21") | sizes(9, 1, 4) | MPC | more
+    result = flexhouse.sweep({"set": keys, "sweep": {"control.mpc.forecast": ["real", "ideal"]}})
+    assert (result.meets_demand == 1).all() and (result.mpc_fallbacks == 0).all()
+    assert 0 < result.optimum_gap_eur[1] < result.optimum_gap_eur[0] and result.control_saving_eur[1] > 0
+
+
+def test_dp_runs_the_hot_water_tank_at_one_minute_steps():
+    result, rules = run(JUNE, {"control.kind": "dp"}), run(JUNE, RULES)
+    assert result.cost_eur < rules.cost_eur and result.hot_water_availability >= rules.hot_water_availability
+
+
+def test_a_house_that_mpc_cannot_serve_is_refused():
+    with pytest.raises(InputError, match="mpc cannot serve this house"):
+        run({"house": "psimopoulos"}, MPC)
+
+
+@pytest.mark.parametrize("house", ["salpakari", "delgado", "gelleschus", "psimopoulos"])
+def test_an_outdoor_air_source_has_a_lower_cop_in_winter(house):
+    keys = {"house": house, "data.demo_year": 2013} | days("2013-02-01", "2013-02-07")
+    assert 1 < run(keys, {"heat_pump.source": "outdoor_air"}).mean_cop < run(keys).mean_cop
