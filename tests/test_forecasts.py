@@ -31,7 +31,7 @@ def test_a_real_forecast_does_not_change_with_the_future(method, per_day, now, a
 def test_a_run_on_real_forecasts_does_not_change_with_the_future(inputs, kind, forecast):
     """The futures part on the fourth day at 03:00; the prices at the midnight after, which is published at 14:00."""
 
-    def grid_kw(seed):
+    def powers_kw(seed):
         past, future = np.random.default_rng(0), np.random.default_rng(seed)
 
         def series(scale, known=75):
@@ -42,9 +42,9 @@ def test_a_run_on_real_forecasts_does_not_change_with_the_future(inputs, kind, f
         columns["pv_kw_per_kwp"][75:] *= seed == 1
         house = sizes(5, 1, 5) | {"control.forecast_rules.algorithm": "alg2"}
         keys = {"control.kind": kind, f"control.{kind}.forecast": forecast}
-        return run(inputs(120, space_heat_kw=2.0, **columns), house, keys).grid_kw.values[:74]
+        return run(inputs(120, space_heat_kw=2.0, **columns), house, keys)[["grid_kw", "compressor_kw"]].to_array().values[:, :74]
 
-    assert (grid_kw(1) == grid_kw(2)).all() == (forecast == "real")
+    assert (powers_kw(1) == powers_kw(2)).all() == (forecast == "real")
 
 
 def test_unpublished_prices_repeat_the_last_known_day():
@@ -69,5 +69,5 @@ def test_hot_water_is_expected_half_an_hour_earlier_than_yesterday():
 @pytest.mark.parametrize("block", [24, 44])  # at noon, and at night
 def test_pv_is_the_envelope_times_the_last_clear_sky_index(block):
     clear = np.sin(np.linspace(-np.pi / 2, 1.5 * np.pi, DAY, endpoint=False)).clip(0)
-    pv = np.concatenate([2 * clear, *[0.3 * clear] * 9, clear, *[0.8 * clear] * 9, 0.5 * clear])  # 2 is too long ago
+    pv = np.concatenate([2 * clear, *[0.3 * clear] * 10, clear, *[0.8 * clear] * 8, 0.5 * clear])  # 2 is too long ago
     assert Forecaster(DAY, 20).pv(pv)(np.array([20 * DAY + block]))[0] == approx(0.5 * np.roll(clear, -block)[:20])

@@ -67,7 +67,7 @@ def test_the_inner_loop_holds_the_grid_power_while_the_battery_has_room():
     free = (
         (energy_kwh.min(axis=1) > 0.1)
         & (energy_kwh.max(axis=1) < 4.9)
-        & (abs(result.battery_kw.values).reshape(-1, 30).max(axis=1) < 5)
+        & (abs(result.battery_kw.values).reshape(-1, 30).max(axis=1) < 4.9)
     )
     assert free.sum() > 200 and np.ptp(grid_kw[free], axis=1).max() < 1e-9
 
@@ -112,7 +112,7 @@ def test_mpc_curtails_at_a_negative_price_and_never_buys_to_sell(inputs):
 def test_mpc_stores_heat_in_delgados_house_within_comfort(forecast):
     result = run({"house": "delgado", "control.mpc.forecast": forecast}, MPC, days("2015-01-12", "2015-01-21"))
     assert result.control_saving_eur > 0.03 * result.cost_eur and result.flexibility_factor > 0
-    assert 20.2 < result.room_c.min() < result.room_c.max() < 22.8
+    assert 20.2 < result.room_c.min() < result.room_c.max() < (22.8 if forecast == "ideal" else 23.5)  # unforeseen sun
     assert result.meets_demand == 1 and result.mpc_fallbacks == 0
 
 

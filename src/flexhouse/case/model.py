@@ -4,7 +4,7 @@ from flexhouse.case.base import Section
 from flexhouse.case.controls import Control
 from flexhouse.case.electric import Appliances, Battery, Grid, Load, Pv
 from flexhouse.case.heating import Building, HeatPump, HotWater, HotWaterTank, SpaceHeating, Tank
-from flexhouse.case.money import Tariff
+from flexhouse.case.money import Currency, Investment, Tariff
 from flexhouse.case.setting import Data, Site, Time
 
 
@@ -28,12 +28,14 @@ class Case(Section):
     appliances: Appliances = Appliances()
     grid: Grid = Grid()
     tariff: Tariff = Tariff()
+    currency: Currency = Currency()
+    investment: Investment = Investment()
     control: Control = Control()
 
     @property
     def house_key(self) -> str:
-        """Equal for cases that differ at most in their controller."""
+        """Equal for cases that differ at most in their controller and investment."""
         return "".join([getattr(self, name).digest for name in _HOUSE_SECTIONS])
 
 
-_HOUSE_SECTIONS = tuple(name for name in Case.model_fields if name not in ("house", "control"))
+_HOUSE_SECTIONS = tuple(name for name in Case.model_fields if name not in ("house", "control", "investment"))

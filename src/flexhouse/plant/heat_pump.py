@@ -127,8 +127,8 @@ def compress(
         used_kw, heat_kw = power_kw, heat_from(pump, power_kw, inlet_c, source_c, flow_kw_k)
     if pump.min_kw > 0.0 and 0.0 < used_kw < pump.min_kw * (1.0 - 1e-9):
         least_kw = heat_from(pump, pump.min_kw, inlet_c, source_c, flow_kw_k)
-        duty = heat_kw / least_kw
+        duty = min(heat_kw / least_kw, power_kw / pump.min_kw)
         if duty * hours < pump.min_run_h or least_kw > outlet_kw:
             return 0.0, 0.0
-        return duty * pump.min_kw, heat_kw
+        return duty * pump.min_kw, duty * least_kw
     return used_kw, heat_kw
