@@ -1,5 +1,6 @@
 """Input files, read as they were saved: text -> table -> stamps and numbers -> signals."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from flexhouse.inputs.files.native import read_native
@@ -12,15 +13,22 @@ __all__ = ["QUANTITIES", "Reading", "read_file"]
 def read_file(
     path: Path,
     *,
+    quantity: str | None = None,
+    column: str | Mapping[str, str] | None = None,
+    unit: str | Mapping[str, str] | None = None,
     timezone: str | None = None,
-    max_gap_hours: float = 3.0,
-    key: str = "data",
+    stamps: str | None = None,
+    cumulative: bool | None = None,
+    step_minutes: float | None = None,
+    start: object = None,
+    sheet: str | int | None = None,
+    kwp: float | None = None,
+    lift_k: float | None = None,
+    currency: tuple[str, float] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    max_gap_hours: float = 3.0,
+    key: str = "data",
 ) -> Reading:
-    """Read a file into signals without gaps, or raise an `InputError` that names the place and the mend.
-
-    `timezone` is the zone of stamps that carry no offset. `date_order` ("dmy", "mdy" or "ymd") and
-    `decimal` ("." or ",") settle what a file leaves open. Messages call these `<key>.timezone` and so on.
-    """
+    """Read a file into signals without gaps, or raise an `InputError` that names the place and the mend."""
     return read_native(Path(path), Options(key, timezone, max_gap_hours, date_order, decimal))

@@ -45,6 +45,9 @@ class Reading:
     step_s: int  # the finest step, where the file has several
     missing: int  # steps in which at least one value was filled
     notes: tuple[str, ...]  # warnings for the user
+    latitude: float | None = None
+    longitude: float | None = None
+    typical: bool = False
 
 
 def _zone_hint(name: str) -> str:
