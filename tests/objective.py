@@ -12,8 +12,8 @@ def week(season):
     return {"time.start": f"2013-{WEEKS[season]}-08", "time.end": f"2013-{WEEKS[season]}-14"}
 
 
-def realised_objective(result):
-    """Cost and discomfort over the period, plus the peak terms of the mean 18-hour horizon once for each 18 hours."""
+def objective_terms(result):
+    """The bill plus the peak terms of the mean 18-hour horizon, once for each 18 hours; and the discomfort term."""
     config = json.loads(result.attrs["config"])
     mpc, tank = config["control"]["mpc"], config["hot_water_tank"]
     grid_kw, tank_c = result.grid_kw.values.reshape(-1, 30).mean(axis=1), result.hot_water_tank_c.values[29::30]
@@ -22,6 +22,9 @@ def realised_objective(result):
         axis=1
     ).clip(max=0)
     lacking_kwh = np.maximum(tank["min_c"] - tank_c, 0) * tank["volume_m3"] * 4200 / 3600
-    return (
-        result.cost_eur.item() + peaks.mean() * len(grid_kw) / 36 + mpc["discomfort_eur_kwh"] * 0.5 * lacking_kwh.sum()
-    )
+    discomfort_eur = mpc["discomfort_eur_kwh"] * 0.5 * lacking_kwh.sum()
+    return result.cost_eur.item() + peaks.mean() * len(grid_kw) / 36, discomfort_eur
+
+
+def realised_objective(result):
+    return sum(objective_terms(result))

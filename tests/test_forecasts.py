@@ -42,7 +42,11 @@ def test_a_run_on_real_forecasts_does_not_change_with_the_future(inputs, kind, f
         columns["pv_kw_per_kwp"][75:] *= seed == 1
         house = sizes(5, 1, 5) | {"control.forecast_rules.algorithm": "alg2"}
         keys = {"control.kind": kind, f"control.{kind}.forecast": forecast}
-        return run(inputs(120, space_heat_kw=2.0, **columns), house, keys)[["grid_kw", "compressor_kw"]].to_array().values[:, :74]
+        return (
+            run(inputs(120, space_heat_kw=2.0, **columns), house, keys)[["grid_kw", "compressor_kw"]]
+            .to_array()
+            .values[:, :74]
+        )
 
     assert (powers_kw(1) == powers_kw(2)).all() == (forecast == "real")
 

@@ -6,12 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from flexhouse.case import Overrides, build_case, flatten, houses
 from flexhouse.case.yaml_file import read_mapping
 from flexhouse.datasets import describe, global_attrs, time_coords
 from flexhouse.errors import InputError, within
+from flexhouse.investment import money_figures, money_warnings
 from flexhouse.simulation import run_case
 from flexhouse.studies.config import parse_study
 from flexhouse.studies.in_memory import run_study
@@ -52,10 +54,18 @@ def simulate(case: Description = "salpakari") -> xr.Dataset:
         built = build_case(overrides)
     result = run_case(built)
     given = result.scenario.given
-    annual = {name: ((), value, describe(name)) for name, value in result.figures.items()}
+    figures = {name: np.array([value], float) for name, value in result.figures.items()}
+    figures |= money_figures([built], figures)
+    annual = {name: ((), value[0], describe(name)) for name, value in figures.items()}
     series = {name: ("time", values.copy(), describe(name)) for name, values in result.series().items()}
     config = built.model_dump(mode="json")
-    attrs = global_attrs(f"flexhouse run: {built.house}", config, dict(given.hashes), given.synthetic, result.warnings)
+    attrs = global_attrs(
+        f"flexhouse run: {built.house}",
+        config,
+        dict(given.hashes),
+        given.synthetic,
+        result.warnings + money_warnings(figures),
+    )
     return xr.Dataset({**annual, **series}, time_coords(given.axis.edges), attrs)
 
 

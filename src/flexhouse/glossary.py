@@ -5,6 +5,8 @@ FORMAT_VERSION = 1
 # Annual figures. One that is undefined, such as a share of no PV, is NaN.
 INDICATORS = {
     "cost_eur": "Electricity cost",
+    "peak_charge_eur": "Peak charges within the cost",
+    "monthly_fees_eur": "Monthly fees within the cost",
     "import_kwh": "Import from the grid",
     "export_kwh": "Export to the grid",
     "curtailed_kwh": "Curtailed PV",
@@ -60,6 +62,7 @@ INDICATORS = {
     "reference_export_kwh": "Export of the reference",
     "reference_load_kwh": "Total load of the reference",
     "reference_balance_kwh": "Export less import of the reference",
+    "grid_only_cost_eur": "Cost of the reference with no PV and no battery",
     "saving_eur": "Saving against the reference on the baseline tariff",
     "tariff_saving_eur": "Saving from the change of tariff",
     "control_saving_eur": "Saving from control",
@@ -73,6 +76,12 @@ INDICATORS = {
 DERIVED = {
     "optimum_cost_eur": "Cost of the year optimum",
     "optimum_gap_eur": "Cost above the year optimum",
+    "investment_eur": "Investment in PV, tanks and battery",
+    "annual_cost_eur": "Annualised cost with investment and wear",
+    "npv_eur": "Net present value against buying nothing",
+    "payback_years": "Simple payback time",
+    "cost_local": "Electricity cost in currency.code",
+    "annual_cost_local": "Annualised cost in currency.code",
 }
 
 # Powers and prices are means over the step that starts at `time`; states are those at its end.

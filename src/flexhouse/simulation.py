@@ -11,7 +11,7 @@ from flexhouse.control import controller
 from flexhouse.control.price_levels import price_levels
 from flexhouse.glossary import INDICATORS, SERIES
 from flexhouse.indicators import Figures
-from flexhouse.indicators.bill import cost_eur
+from flexhouse.indicators.bill import bill
 from flexhouse.indicators.comfort import comfort_figures
 from flexhouse.indicators.energy import energy_figures
 from flexhouse.indicators.flexibility import flexibility_figures
@@ -63,31 +63,36 @@ _last_reference: dict[tuple[object, str], _Outcome] = {}  # batches keep the cas
 
 def _outcome(scenario: Scenario, trajectory: Trajectory) -> _Outcome:
     grid_kw = np.ascontiguousarray(trajectory["grid_kw"])
-    cost = {"cost_eur": cost_eur(scenario, grid_kw, scenario.case.tariff.buy)}
-    return _Outcome(grid_kw, cost | energy_figures(scenario, trajectory))
+    return _Outcome(grid_kw, bill(scenario, grid_kw, scenario.case.tariff.buy) | energy_figures(scenario, trajectory))
 
 
-def _reference(scenario: Scenario, own: _Outcome) -> _Outcome:
-    """The same house, sizes and tariff under the reference controller."""
-    key = scenario.given, scenario.case.house_key
-    outcome = own if scenario.case.control.kind == "reference" else _last_reference.get(key)
-    outcome = outcome or _outcome(scenario, controller("reference")(scenario))
-    _last_reference.clear()
-    _last_reference[key] = outcome
-    return outcome
+def _reference(scenario: Scenario, trajectory: Trajectory, own: _Outcome) -> _Outcome:
+    """The same house, sizes and tariff under the reference controller, with two more bills."""
+    case, key = scenario.case, (scenario.given, scenario.case.house_key)
+    if key not in _last_reference:
+        if case.control.kind != "reference":
+            trajectory = controller("reference")(scenario)
+            own = _outcome(scenario, trajectory)
+        bought_kw = np.minimum(trajectory["load_kw"], case.grid.import_limit_kw)  # its load ignores PV and battery
+        bills = {
+            "baseline_cost_eur": bill(scenario, own.grid_kw, case.tariff.baseline_buy or case.tariff.buy)["cost_eur"],
+            "grid_only_cost_eur": bill(scenario, bought_kw, case.tariff.buy)["cost_eur"],
+        }
+        _last_reference.clear()
+        _last_reference[key] = _Outcome(own.grid_kw, own.figures | bills)
+    return _last_reference[key]
 
 
-def _against_reference(scenario: Scenario, own: _Outcome) -> Figures:
-    reference, baseline = _reference(scenario, own), scenario.case.tariff.baseline_buy
-    own_eur, reference_eur = own.figures["cost_eur"], reference.figures["cost_eur"]
-    baseline_eur = cost_eur(scenario, reference.grid_kw, baseline) if baseline else reference_eur
+def _against(scenario: Scenario, own: _Outcome, reference: _Outcome) -> Figures:
+    own_eur, theirs = own.figures["cost_eur"], reference.figures
     shown = "cost_eur", "import_kwh", "export_kwh", "load_kwh", "balance_kwh"
     return {
-        **{f"reference_{name}": reference.figures[name] for name in shown},
+        **{f"reference_{name}": theirs[name] for name in shown},
         **flexibility_figures(scenario, own.grid_kw, reference.grid_kw),
-        "saving_eur": baseline_eur - own_eur,
-        "tariff_saving_eur": baseline_eur - reference_eur,
-        "control_saving_eur": reference_eur - own_eur,
+        "grid_only_cost_eur": theirs["grid_only_cost_eur"],
+        "saving_eur": theirs["baseline_cost_eur"] - own_eur,
+        "tariff_saving_eur": theirs["baseline_cost_eur"] - theirs["cost_eur"],
+        "control_saving_eur": theirs["cost_eur"] - own_eur,
     }
 
 
@@ -99,7 +104,7 @@ def run_case(case: Case) -> Result:
     figures = dict.fromkeys(INDICATORS, nan) | own.figures | trajectory.counts
     figures |= comfort_figures(scenario, trajectory) | mixing_figures(scenario, trajectory)
     figures |= relief_figures(scenario, trajectory, own.figures)
-    figures |= _against_reference(scenario, own)
+    figures |= _against(scenario, own, _reference(scenario, trajectory, own))
     warnings = unmet_demand(figures)
     figures |= {"meets_demand": float(not warnings), "compute_s": seconds}
     if shortfall_kwh := figures["battery_shortfall_kwh"]:

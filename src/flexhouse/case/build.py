@@ -1,10 +1,11 @@
 """A preset and overrides -> a validated case."""
 
+import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ValidationError
 
@@ -12,12 +13,15 @@ from flexhouse.case.base import Section
 from flexhouse.case.checks import faults
 from flexhouse.case.keys import explain, field_at, types_within, unknown_key
 from flexhouse.case.model import Case
+from flexhouse.case.money import Currency
+from flexhouse.case.setting import SOURCES
 from flexhouse.case.yaml_file import parse, read_mapping
 from flexhouse.errors import InputError, nearest
 
 Overrides = dict[str, Any]
 
 _HOUSES = Path(__file__).with_name("houses")
+_SOURCE_KEYS = {f"data.{name}" for name in SOURCES}
 _SECTIONS: dict[str, Any] = {name: f.annotation for name, f in Case.model_fields.items() if name != "house"}
 
 
@@ -59,7 +63,8 @@ def parse_setting(setting: str) -> Overrides:
         raise InputError(f"--set {setting}: write it as KEY=VALUE, such as pv.kwp=6.")
     field = field_at(Case, key.strip())
     types = set(types_within(field.annotation)) if field else set()
-    is_text = str in types and not types & {tuple, dict} and text != "null" and not text.startswith("{")
+    is_text = (str in types and tuple not in types) or key.strip() in _SOURCE_KEYS
+    is_text = is_text and text != "null" and not text.startswith("{")
     return flatten({key: text if is_text else parse(text, f"--set {key}")})
 
 
@@ -112,18 +117,37 @@ def _unchanged(house: str) -> dict[str, Section]:
     return {name: _section(house, name, _Changes([])) for name in _SECTIONS}
 
 
+def _in_euro(key: str, value: Any, currency: Currency) -> Any:
+    """Convert amounts such as `0.45 SEK` under keys that hold euros."""
+    if isinstance(value, list):
+        return [_in_euro(key, item, currency) for item in value]
+    if isinstance(value, dict):
+        return {name: _in_euro(name, item, currency) for name, item in value.items()}
+    if isinstance(value, str) and "eur" in key and (match := re.fullmatch(r"(-?\d*\.?\d+) *([A-Za-z]{3})", value)):
+        if match[2].upper() not in ("EUR", currency.code):
+            raise InputError(
+                f"{key} = {value}: currency.code is {currency.code}. Give the amount in that, or in euros."
+            )
+        return float(match[1]) / (1.0 if match[2].upper() == "EUR" else currency.per_eur)
+    return value
+
+
 def build_case(overrides: Overrides) -> Case:
     """The case that dotted keys describe. `house` names the preset; by default `salpakari`."""
     house = overrides.get("house", "salpakari")
     if house not in houses():
         raise InputError(f"house: there is no preset {house!r}. {nearest(str(house), houses())}")
     grouped: dict[str, list[tuple[str, Any]]] = {}
-    for item in overrides.items():
-        name = item[0].partition(".")[0]
+    for key, value in overrides.items():
+        name = key.partition(".")[0]
         if name in _SECTIONS:
-            grouped.setdefault(name, []).append(item)
-        elif item[0] != "house":
-            raise InputError(unknown_key(Case, item[0]))
+            is_path = key in _SOURCE_KEYS and isinstance(value, str)
+            grouped.setdefault(name, []).append((f"{key}.file" if is_path else key, value))
+        elif key != "house":
+            raise InputError(unknown_key(Case, key))
+    if "currency" in grouped:
+        currency = cast(Currency, _section(house, "currency", _Changes(grouped["currency"])))
+        grouped = {name: [(k, _in_euro(k, v, currency)) for k, v in items] for name, items in grouped.items()}
     changed = {name: _section(house, name, _Changes(items)) for name, items in grouped.items()}
     sections: dict[str, Any] = _unchanged(house) | changed
     case = Case(house=house, **sections)

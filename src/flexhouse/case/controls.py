@@ -141,9 +141,9 @@ class Mpc(Section):
     """Weight of its peak export (β)."""
     discomfort_eur_kwh: Positive = 10.0
     """Weight, for each hour, of the heat that a tank or the rooms are off their limits by (γ)."""
-    reserve_eur_kwh: Amount = 0.001
+    reserve_eur_kwh: Amount = 0.004
     """With real forecasts, the worth for each hour of heat in the hot-water tank, as a reserve against
-    draws that were not foreseen. The default is a little more than what its standing loss costs."""
+    draws that were not foreseen. With 0 the tank is heated just in time, and runs cold more often."""
     room_band_k: Amount = 0.75
     """The room is planned within this of its set point."""
     time_limit_s: Positive = 10.0

@@ -91,8 +91,6 @@ class Investment(Section):
     """Real rate a year, such as 0.04."""
     horizon_years: Years = 25.0
     """Period of the net present value."""
-    existing_tank_m3: Amount | None = None
-    """Heating tank of the house that buys nothing. By default the study's smallest; for one run, the case's own."""
 
     @property
     def priced(self) -> bool:

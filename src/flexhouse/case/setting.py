@@ -1,11 +1,16 @@
 """Where and when the house stands, and the data that it runs on."""
 
 from datetime import date
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from flexhouse.case.base import Amount, Section, Zone
+from flexhouse.case.base import Amount, Positive, Section, Zone
+
+SOURCES = "spot", "weather", "load", "pv", "hot_water", "space_heat"
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 
 
 class Site(Section):
@@ -24,9 +29,9 @@ class Time(Section):
 
     step_minutes: Annotated[int, Field(ge=1, le=60)] = 60
     """Length of a step. It must divide an hour."""
-    start: date | None = None
+    start: Day | None = None
     """First local day to simulate. By default, where the data starts."""
-    end: date | None = None
+    end: Day | None = None
     """Last local day to simulate. By default, where the data ends."""
 
     @field_validator("step_minutes")
@@ -43,17 +48,62 @@ class Time(Section):
         return self
 
 
+class Source(Section):
+    """One input file. A path alone will do wherever the file says enough about itself."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    file: str
+    """Its path. `~` and `$VARIABLE` are expanded."""
+    column: str | dict[str, str] | None = None
+    """A header or a price zone; for weather, headers by series, such as `{temp_air_c: T}`."""
+    unit: str | dict[str, str] | None = None
+    """Such as `W`, `kWh` or `EUR/MWh`; for weather, units by series."""
+    timezone: Zone | None = None
+    """Zone of stamps that carry no UTC offset."""
+    stamps: Literal["start", "end"] | None = None
+    """Which end of its interval a stamp marks."""
+    cumulative: bool | None = None
+    """Whether the values are readings of a meter that counts up."""
+    step_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
+    """Length of a row, in a file with no stamps."""
+    start: str | None = None
+    """Time of the first row, in a file with no stamps."""
+    sheet: str | None = None
+    """Sheet of a workbook."""
+    kwp: Positive | None = None
+    """Size of the array that a measured PV series came from."""
+    date_order: DateOrder | None = None
+    """Order of day, month and year, if the dates leave that open."""
+    decimal: Literal[".", ","] | None = None
+    """Decimal mark, if the numbers leave that open."""
+    any_year: bool = False
+    """Lay this typical year, or other year, onto the period of the run."""
+
+
 class Data(Section):
     """Input files. What they lack is modelled, and with none the synthetic demo year is used."""
 
     file: str | None = None
-    """A file in flexhouse's own format. `~` and `$VARIABLE` are expanded."""
+    """A file with several series, such as one in flexhouse's own format."""
     timezone: Zone | None = None
     """Zone of the stamps in `data.file`, if they carry no UTC offset."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: DateOrder | None = None
     """Order of day, month and year in `data.file`, if its dates leave that open."""
     decimal: Literal[".", ","] | None = None
     """Decimal mark in `data.file`, if its numbers leave that open."""
+    spot: Source | None = None
+    """Day-ahead prices."""
+    weather: Source | None = None
+    """Temperature, irradiance and wind."""
+    load: Source | None = None
+    """Household electricity, without the heating that is simulated."""
+    pv: Source | None = None
+    """PV output."""
+    hot_water: Source | None = None
+    """Hot-water use, as heat or in litres."""
+    space_heat: Source | None = None
+    """Space heat demand."""
     max_gap_hours: Amount = 3.0
     """Gaps up to this length are filled and reported; longer ones are refused."""
     demo_year: Literal[2013, 2015, 2023] = 2013
@@ -61,7 +111,11 @@ class Data(Section):
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     """Seed of the demo year and of the modelled load and hot water."""
 
-    @property
-    def files(self) -> dict[str, str]:
-        """The files that are named, by key."""
-        return {} if self.file is None else {"data.file": self.file}
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """The files that are named, by the key that their settings stand under."""
+        found = {f"data.{name}": getattr(self, name) for name in SOURCES if getattr(self, name)}
+        if self.file is None:
+            return found
+        whole = Source(file=self.file, timezone=self.timezone, date_order=self.date_order, decimal=self.decimal)
+        return {"data": whole} | found

@@ -1,21 +1,22 @@
 """The series that a case is given, by its files or the demo year, and the period that they cover."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 from flexhouse.case import Case
+from flexhouse.case.money import Currency
 from flexhouse.case.setting import Data, Site, Time
-from flexhouse.errors import InputError
-from flexhouse.inputs.axis import Axis
+from flexhouse.errors import InputError, within
+from flexhouse.inputs.axis import DAY_S, Axis
 from flexhouse.inputs.demo import LATITUDE, LONGITUDE, demo_year
-from flexhouse.inputs.files import read_file
-from flexhouse.inputs.paths import file_hashes, locate
+from flexhouse.inputs.other_year import WEEKLY, lay_onto
+from flexhouse.inputs.paths import file_hashes
+from flexhouse.inputs.period import Span, axis_within, in_words
+from flexhouse.inputs.plausibility import doubts
 from flexhouse.inputs.signal import Floats, Signal
+from flexhouse.inputs.sources import Read, read_sources
 
-MAX_STEPS = 12_000_000
 SYNTHETIC = "Weather and prices are a synthetic demo year, not measurements."
 
 
@@ -50,56 +51,79 @@ def _needs(case: Case, signals: dict[str, Signal]) -> Iterator[tuple[str, str]]:
 
 def given_for(case: Case) -> Given:
     """What the case's `data` keys give. Files are read again only when their content changes."""
-    given = _given(case.data, case.site, case.time, file_hashes(case.data))
+    if hashes := file_hashes(case.data):
+        lift_k = case.hot_water.delivery_c - case.hot_water.cold_c
+        given = _from_files(case.data, case.site, case.time, case.currency, lift_k, hashes)
+    else:
+        given = _from_demo(case.data.demo_year, case.data.seed, case.time, case.site.timezone)
     for name, purpose in _needs(case, given.signals):
         if name not in given.signals:
-            files = " or ".join(file for file, _ in given.hashes)
-            raise InputError(f"{files} has no {name}, which {purpose} needs. Add that column.")
+            files, key = " or ".join(file for file, _ in hashes), "spot" if name == "spot_eur_mwh" else "weather"
+            raise InputError(f"{files} has no {name}, which {purpose} needs. Name a file with it in data.{key}.")
     return given
 
 
+def _span(signals: Iterable[Signal]) -> Span:
+    """What all the signals cover."""
+    starts, ends = zip(*((int(signal.edges[0]), int(signal.edges[-1])) for signal in signals), strict=True)
+    return max(starts), min(ends)
+
+
 @lru_cache(maxsize=4)
-def _signals(data: Data, hashes: tuple[tuple[str, str], ...]) -> tuple[dict[str, Signal], tuple[str, ...]]:
-    if data.file is None:
-        return demo_year(data.demo_year, data.seed), (SYNTHETIC,)
-    reading = read_file(
-        locate(data.file, "data.file"),
-        timezone=data.timezone,
-        max_gap_hours=data.max_gap_hours,
-        date_order=data.date_order,
-        decimal=data.decimal,
+def _from_demo(year: int, seed: int, time: Time, timezone: str) -> Given:
+    signals, helsinki = demo_year(year, seed), Site(latitude=LATITUDE, longitude=LONGITUDE, timezone=timezone)
+    return Given(axis_within(_span(signals.values()), time, timezone), helsinki, signals, (), (SYNTHETIC,))
+
+
+def _common_period(reads: list[Read], time: Time, timezone: str) -> tuple[Axis, list[str]]:
+    """The period that the files share, and a note if that leaves some of them unused."""
+    dated = [read for read in reads if not read.source.any_year]
+    spans = {read: _span(read.reading.signals.values()) for read in dated or reads[:1]}
+    covered = max(start for start, _ in spans.values()), min(end for _, end in spans.values())
+    each = "; ".join(
+        f"{read.source.file} " + ("is a typical year" if read.reading.typical else f"covers {in_words(span, timezone)}")
+        for read, span in spans.items()
     )
-    return reading.signals, reading.notes
+    typical = [read for read in dated if read.reading.typical]
+    if covered[0] >= covered[1] or 0 < len(typical) < len(dated):
+        keys = " or ".join(f"{read.key}.any_year: true" for read in typical or dated if read.key != "data")
+        mend = f"set {keys}" if keys else "name it in data.weather, with any_year: true"
+        raise InputError(f"The files share no period: {each}. To use a file for another year, {mend}.")
+    expected_s = min(max(end - start for start, end in spans.values()), 365 * DAY_S)
+    partly = not (time.start and time.end) and covered[1] - covered[0] < expected_s - DAY_S
+    notes = [f"The run covers only {in_words(covered, timezone)}, which all files share: {each}."] if partly else []
+    return axis_within(covered, time, timezone, endless=not dated), notes
+
+
+def _laid(read: Read, axis: Axis) -> tuple[dict[str, Signal], str]:
+    signals, leap_day = {}, False
+    with within(f"{read.key}.any_year: {read.source.file}"):
+        for name, signal in read.reading.signals.items():
+            signals[name], filled = lay_onto(signal, axis, weekly=name in WEEKLY)
+            leap_day |= filled and name not in WEEKLY
+    how = "each day from the nearest date with the same weekday" if signals.keys() <= WEEKLY else "date by date"
+    note = f"{read.source.file} is laid onto the period of the run, {how}."
+    return signals, note + " 29 February repeats 28 February." * leap_day
 
 
 @lru_cache(maxsize=4)
-def _given(data: Data, site: Site, time: Time, hashes: tuple[tuple[str, str], ...]) -> Given:
-    signals, notes = _signals(data, hashes)
-    if not hashes:  # the demo year's sun is Helsinki's
-        site = Site(latitude=LATITUDE, longitude=LONGITUDE, timezone=site.timezone)
-    return Given(_axis(signals, site, time), site, signals, hashes, notes)
-
-
-def _axis(signals: dict[str, Signal], site: Site, time: Time) -> Axis:
-    zone, step_s = ZoneInfo(site.timezone), 60 * time.step_minutes
-
-    def midnight(day: date) -> int:
-        return int(datetime(day.year, day.month, day.day, tzinfo=zone).timestamp())
-
-    first = max(int(signal.edges[0]) for signal in signals.values())
-    last = min(int(signal.edges[-1]) for signal in signals.values())
-    covered = " to ".join(f"{datetime.fromtimestamp(t, zone):%Y-%m-%d %H:%M}" for t in (first, last))
-    start = midnight(time.start) if time.start else first
-    end = midnight(min(time.end, date(9999, 1, 1)) + timedelta(days=1)) if time.end else last
-    if not first <= start < last or not first < end <= last:
-        key, day = ("time.end", time.end) if first <= start < last else ("time.start", time.start)
-        raise InputError(f"{key} = {day}: the data covers {covered} ({site.timezone}). Pick a whole day in it.")
-    steps = (end - start) // step_s
-    if steps < 1:
-        raise InputError(f"The data covers {covered}, less than one step. Lower time.step_minutes.")
-    if steps > MAX_STEPS:
-        raise InputError(
-            f"The run has {steps:,} steps, and the limit is {MAX_STEPS:,}. "
-            "Raise time.step_minutes, or set time.start and time.end."
+def _from_files(
+    data: Data, site: Site, time: Time, currency: Currency, lift_k: float, hashes: tuple[tuple[str, str], ...]
+) -> Given:
+    reads = read_sources(data, dict(hashes), currency, lift_k)
+    axis, notes = _common_period(reads, time, site.timezone)
+    signals: dict[str, Signal] = {}
+    for read in reads:
+        own = read.reading.signals
+        notes += [*read.reading.notes, *doubts(read.reading, site, read.source.file, read.key)]
+        if read.source.any_year:
+            own, note = _laid(read, axis)
+            notes.append(note)
+        if "ghi_w_m2" in own:  # another file's diffuse light belongs to another sky
+            signals.pop("dhi_w_m2", None)
+        signals |= own
+    if "spot_eur_mwh" in signals and signals["spot_eur_mwh"].changes_within(axis.edges):
+        notes.append(
+            "Prices change within the steps. The bill counts that; lower time.step_minutes to let control use it."
         )
-    return Axis(start, step_s, steps, site.timezone)
+    return Given(axis, site, signals, hashes, tuple(notes))

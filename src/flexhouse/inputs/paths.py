@@ -38,8 +38,8 @@ def _sha256(path: Path, version: tuple[int, ...]) -> str:
 def file_hashes(data: Data) -> tuple[tuple[str, str], ...]:
     """Each file that is named, as it was written, with the SHA-256 of its content now."""
     hashes = []
-    for key, text in data.files.items():
-        path = locate(text, key)
+    for key, source in data.sources.items():
+        path, text = locate(source.file, f"{key}.file"), source.file
         stat = path.stat()
         hashes.append((text, _sha256(path, (stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))))
     return tuple(hashes)

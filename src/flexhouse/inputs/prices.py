@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from flexhouse.case.base import WEEKDAYS, Window
 from flexhouse.case.money import Price, Tariff
-from flexhouse.inputs.axis import DAY_S
+from flexhouse.inputs.axis import DAY_S, Axis, month_of, weekday_of
 from flexhouse.inputs.given import Given
 from flexhouse.inputs.signal import Floats, Signal
 
@@ -25,10 +26,39 @@ def _spot_eur_kwh(given: Given, amplification: float) -> Floats:
     return mean_eur_kwh + amplification * (spot - mean_eur_kwh)
 
 
+def _open_share(axis: Axis, window: Window) -> Floats:
+    """The share of each step that lies within a window."""
+    opens_s, closes_s = (60 * minute for minute in window.minutes)
+    weekdays, share = [WEEKDAYS.index(day) for day in window.days], np.zeros(axis.steps)
+    for days_later in (-1, 0, 1):  # a window can reach past midnight, and so can a step
+        day = axis.day + days_later
+        start_s = axis.clock[:-1] - day * DAY_S
+        within_s = (np.minimum(start_s + axis.step_s, closes_s) - np.maximum(start_s, opens_s)).clip(min=0)
+        share += within_s / axis.step_s * np.isin(month_of(day), window.months) * np.isin(weekday_of(day), weekdays)
+    return share
+
+
 @lru_cache(maxsize=16)
 def price_eur_kwh(given: Given, tariff: Tariff, price: Price) -> Floats:
     """One of the tariff's prices in each step."""
     total = np.full(given.axis.steps, price.fixed_eur_kwh)
     if price.spot_factor:
         total += price.spot_factor * _spot_eur_kwh(given, tariff.spot_amplification)
-    return total
+    for fee in price.fees:
+        total += fee.eur_kwh * _open_share(given.axis, fee)
+    return total * (1 + price.vat)
+
+
+@lru_cache(maxsize=4)
+def spot_covariance_eur_h(given: Given, name: str) -> Floats | None:
+    """In each step, how much more a given series is worth at the spot price than its mean at the mean price.
+
+    None unless both change within steps.
+    """
+    spot, power, edges = given.signals.get("spot_eur_mwh"), given.signals.get(name), given.axis.edges
+    if spot is None or power is None or not (spot.changes_within(edges) and power.changes_within(edges)):
+        return None
+    cuts = np.union1d(spot.edges, power.edges).clip(edges[0], edges[-1])
+    cuts = cuts[np.append(True, np.diff(cuts) > 0)]
+    worth = Signal(cuts, spot.onto(cuts) * power.onto(cuts)).onto(edges)
+    return (worth - spot.onto(edges) * power.onto(edges)) / 1000

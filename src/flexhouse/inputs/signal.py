@@ -24,3 +24,8 @@ class Signal:
         cuts = np.union1d(edges, self.edges[(self.edges > edges[0]) & (self.edges < edges[-1])])
         pieces = self.values[np.searchsorted(self.edges, cuts[:-1], side="right") - 1] * np.diff(cuts)
         return np.add.reduceat(pieces, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)
+
+    def changes_within(self, edges: Ints) -> bool:
+        """Whether it takes more than one value within any of these intervals."""
+        changes = self.edges[1:-1][np.diff(self.values) != 0]
+        return not np.isin(changes[(changes > edges[0]) & (changes < edges[-1])], edges).all()

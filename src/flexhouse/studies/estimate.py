@@ -22,7 +22,7 @@ class Estimator:
     def steps(self, grid: Grid, case: Case, number: int) -> int:
         spot = any(price.spot_factor for price in case.tariff.prices)
         needs = spot, case.space_heating.kind, case.heat_pump.source, case.pv.kwp > 0
-        key = case.data.digest, case.time.digest, case.site.timezone, needs
+        key = case.data.digest, case.currency.digest, case.time.digest, case.site.timezone, needs
         if key not in self._steps:
             try:
                 self._steps[key] = given_for(case).axis.steps

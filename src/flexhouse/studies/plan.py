@@ -27,7 +27,7 @@ Entry = tuple[Task, Case, int]
 
 _CLUSTER_BATCH_S = 600.0
 _LOCAL_BATCH_S = 4.0, 30.0  # long enough to be worth a job's start, and short enough to lose little
-_GATHERING_CODE = "studies", "datasets.py", "glossary.py", "__init__.py"
+_GATHERING_CODE = "studies", "datasets.py", "investment.py", "glossary.py", "__init__.py"
 
 
 @dataclass

@@ -10,10 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from flexhouse.atomic import replacing
-from flexhouse.case import Case, build_case
+from flexhouse.case import Case
 from flexhouse.case.keys import field_at
 from flexhouse.datasets import describe, global_attrs
 from flexhouse.glossary import INDICATORS, unit_of
+from flexhouse.investment import money_figures, money_warnings
 from flexhouse.studies.dimensions import as_text, variable_name
 from flexhouse.studies.grid import Grid
 from flexhouse.studies.store import Outcome
@@ -60,6 +61,7 @@ def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcom
     cost = list(INDICATORS).index("cost_eur")
     optimum_eur = np.array([outcomes.get(task_id, absent).figures[cost] for task_id in needs.optimum_ids])
     figures |= {"optimum_cost_eur": optimum_eur, "optimum_gap_eur": figures["cost_eur"] - optimum_eur}
+    figures |= money_figures(needs.cases, figures)
 
     dims = [dimension.name for dimension in grid.dimensions]
     variables = {key: (dims, values.reshape(grid.shape), describe(key)) for key, values in figures.items()}
@@ -73,10 +75,10 @@ def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcom
     for key, (text, long_name) in texts.items():
         variables[key] = dims, np.array(text, object).reshape(grid.shape), {"long_name": long_name}
 
-    warnings = list(dict.fromkeys(shared + [line for own in lines for line in own]))
+    warnings = list(dict.fromkeys(shared + money_warnings(figures) + [line for own in lines for line in own]))
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = ["More warnings are in the variable `warnings`."]
-    first = build_case(grid.overrides(next(number for number, task_id in enumerate(needs.ids) if task_id)))
+    first = next(case for case in needs.cases if case)
     attrs = global_attrs(
         f"flexhouse study: {name}", first.model_dump(mode="json"), needs.hashes, needs.synthetic, warnings
     )
@@ -90,8 +92,9 @@ def failures(grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> list[
 
 
 def best_case(summary: xr.Dataset) -> int | None:
-    """The number of the cheapest case that meets its demand, if there is one."""
-    cost = summary["cost_eur"].where(summary["meets_demand"] == 1).to_numpy().ravel()
+    """The number of the cheapest case that meets its demand, if there is one; with investment, if that is priced."""
+    priced = summary["annual_cost_eur"].count() == summary["cost_eur"].count()
+    cost = summary["annual_cost_eur" if priced else "cost_eur"].where(summary["meets_demand"] == 1).to_numpy().ravel()
     return None if np.isnan(cost).all() else int(np.nanargmin(cost))
 
 

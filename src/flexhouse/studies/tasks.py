@@ -37,6 +37,7 @@ class Needs:
     """What a study needs. The lists have an entry for each of its cases; "" where there is no such run."""
 
     tasks: dict[str, tuple[Task, Case, int]]  # by id, with the number of a case that needs it
+    cases: list[Case | None]
     ids: list[str]
     optimum_ids: list[str]
     hashes: dict[str, str]
@@ -84,14 +85,15 @@ def needs_of(grid: Grid) -> Needs:
         return task_id
 
     ids, optimum_ids = [""] * grid.size, [""] * grid.size
+    by_number: list[Case | None] = [None] * grid.size
     with_series = grid.with_series.tolist()
     cases = list(grid.cases())
     for number, overrides, case in cases:
-        ids[number] = add(number, overrides, case, with_series[number])
+        by_number[number], ids[number] = case, add(number, overrides, case, with_series[number])
     optimised = any(case.control.kind in ("dp", "mpc") for _, _, case in cases)
     if optimised if grid.study.optimum is None else grid.study.optimum:
         for number, overrides, case in cases:
             if dp_fault(case) is None:
                 optimum_ids[number] = add(number, _optimum_of(overrides))
     files = {name: digest for pairs in hashes.values() for name, digest in pairs}
-    return Needs(tasks, ids, optimum_ids, files, synthetic=not all(hashes.values()))
+    return Needs(tasks, by_number, ids, optimum_ids, files, synthetic=not all(hashes.values()))

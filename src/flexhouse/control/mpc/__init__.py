@@ -12,6 +12,7 @@ from flexhouse.control.mpc.electric import ElectricSide
 from flexhouse.control.mpc.heat import HeatSide
 from flexhouse.control.mpc.integrality import branch_and_bound
 from flexhouse.control.mpc.outlook import outlooks
+from flexhouse.control.mpc.peak_charge import PeakCharge
 from flexhouse.control.mpc.programme import Programme
 from flexhouse.control.self_consumption import surplus_use
 from flexhouse.control.shifting import cheapest_starts
@@ -21,6 +22,7 @@ from flexhouse.plant import UNLIMITED
 from flexhouse.plant.appliances import appliance_kw
 from flexhouse.plant.heat import heat_step
 from flexhouse.plant.model import Exchange, Heating, Plant, Series, State, at, build_plant
+from flexhouse.plant.record import Record
 from flexhouse.plant.step import advance
 from flexhouse.plant.tank import Charge
 from flexhouse.scenario import Scenario, Trajectory
@@ -65,6 +67,9 @@ def run(scenario: Scenario) -> Trajectory:
     programme, coarse = Programme(ahead), build_plant(case, minutes / 60)
     heat = HeatSide(programme, scenario, coarse)
     electric = ElectricSide(programme, scenario, coarse, heat.electric)
+    peak = None
+    if case.tariff.peak_eur_kw:
+        peak = PeakCharge(programme, scenario, electric.bought, minutes // case.time.step_minutes)
     conditions = heat.conditions + electric.conditions
     if settings.integrality == "exact":
         for condition in conditions:
@@ -79,6 +84,8 @@ def run(scenario: Scenario) -> Trajectory:
     for (first, last), outlook, below_kw in zip(pairwise(edges.tolist()), views, curtail_kw.tolist(), strict=True):
         heat.update(state, outlook)
         electric.update(state, outlook)
+        if peak:
+            peak.update(rows[:, Record._fields.index("grid_kw")], first)
         programme.send(settings.time_limit_s)
         if solution := branch_and_bound(programme, conditions):
             plan = heat.asked(solution), electric.exchange(solution, below_kw)
