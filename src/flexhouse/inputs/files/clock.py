@@ -1,31 +1,30 @@
 """Local clock times as UTC, across clock changes."""
 
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
+from flexhouse.inputs.files.cells import Mask
 from flexhouse.inputs.files.reading import Options
 from flexhouse.inputs.files.table import Table
 from flexhouse.inputs.signal import Ints
 
 
-def to_utc(table: Table, rows: Ints, wall: Ints, options: Options) -> Ints:
+def skipped(wall: Ints, zone: tzinfo) -> Mask:
+    """Which clock readings do not exist, because the clocks go forward then."""
+    return np.asarray(pd.DatetimeIndex(wall.astype("M8[s]")).tz_localize(zone, np.ones(len(wall), bool), "NaT").isna())
+
+
+def to_utc(table: Table, rows: Ints, wall: Ints, zone: tzinfo, options: Options) -> Ints:
     """Unix seconds of the `wall` clock readings in `rows`. The rows' order tells a repeated hour apart."""
-    setting = f"{options.key}.timezone"
-    if options.timezone is None:
-        raise table.fault(
-            rows[0],
-            f"the stamp has no UTC offset. Set {setting} to the zone of the file's clock, "
-            "such as Europe/Helsinki or UTC.",
-        )
-    clock, zone = pd.DatetimeIndex(wall.astype("M8[s]")), ZoneInfo(options.timezone)
+    clock = pd.DatetimeIndex(wall.astype("M8[s]"))
     readings = [clock.tz_localize(zone, np.full(len(wall), dst), "NaT") for dst in (True, False)]
     for index in np.flatnonzero(readings[0].isna())[:1]:
         raise table.fault(
             rows[index],
             f"{clock[index]} does not exist in {zone}, where the clocks go forward then. If the file "
-            f"ignores summer time, set {setting} to a fixed zone: UTC, or Etc/GMT-2 for UTC+2.",
+            f"ignores summer time, set {options.name('timezone')} to a fixed zone: UTC, or Etc/GMT-2 for UTC+2.",
         )
     one, other = (reading.as_unit("s").asi8 for reading in readings)
     early, late = np.minimum(one, other), np.maximum(one, other)

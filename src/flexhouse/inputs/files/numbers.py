@@ -9,7 +9,23 @@ from flexhouse.inputs.files.reading import Options
 from flexhouse.inputs.files.table import CELL_BYTES, Table
 from flexhouse.inputs.signal import Floats
 
-BLANKS = {"", "-", "--", "—", "na", "n/a", "#n/a", "n/e", "nan", "null", "none", "<na>", "\\n"}
+BLANKS = {
+    "",
+    "-",
+    "--",
+    "—",
+    "na",
+    "n/a",
+    "#n/a",
+    "n/e",
+    "nan",
+    "null",
+    "none",
+    "<na>",
+    "unavailable",
+    "unknown",
+    "\\n",
+}
 OTHER = {".": ",", ",": "."}
 SPELLINGS = {
     mark: re.compile(rf"[+-]?(?=[{mark}]?0)(0*|0{{1,3}}([{other} ']000)+)([{mark}]0*)?([eE][+-]?0+)?")
@@ -21,7 +37,8 @@ def read_numbers(table: Table, columns: dict[str, int], options: Options) -> dic
     """The named columns, with NaN for blanks. A column that hides its decimal mark follows the others."""
     surveys = {name: _survey(table, name, table.columns[index]) for name, index in columns.items()}
     in_file = {mark for _, proofs, _ in surveys.values() for mark in proofs}
-    if not in_file and table.separator == ",":
+    commas = any(d is not None and b"," in table.columns[columns[name]][d] for name, (_, _, d) in surveys.items())
+    if not in_file and table.separator == "," and not commas:
         in_file = {"."}
     numbers = {}
     for name, (filled, proofs, doubt) in surveys.items():
@@ -32,13 +49,13 @@ def read_numbers(table: Table, columns: dict[str, int], options: Options) -> dic
             raise table.fault(
                 row,
                 f"{name} is {shown(cells[row])}, but the decimal mark of this column is '{marks[0]}'. "
-                f"Use one mark throughout, and check {options.key}.decimal if it is set.",
+                f"Use one mark throughout, and check {options.name('decimal')} if it is set.",
             )
         if len(marks) != 1 and doubt is not None:
             raise table.fault(
                 doubt,
                 f"{name} is {shown(cells[doubt])}, which may hold a decimal or a thousands mark. "
-                f"Set {options.key}.decimal to '.' or ','.",
+                f"Set {options.name('decimal')} to '.' or ','.",
             )
         numbers[name] = values = np.full(len(cells), np.nan)
         values[filled] = _convert(cells[filled], marks[0] if marks else ".")

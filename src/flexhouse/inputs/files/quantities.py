@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexhouse.inputs.files.reading import Options
 from flexhouse.inputs.files.table import Table
-from flexhouse.inputs.signal import Floats
+from flexhouse.inputs.signal import Floats, Ints
 
 
 class Quantity(NamedTuple):
@@ -26,24 +27,38 @@ QUANTITIES = {
     "hot_water_kw": Quantity("kW", 0, 1e6),
     "space_heat_kw": Quantity("kW", 0, 1e6),
 }
-HOUSE_MEAN_KW = 50  # a larger mean is likelier to be watts than a house
+# What a file may hold that a run cannot use as it is.
+RAW = {
+    "poa_w_m2": Quantity("W/m²", 0, 2000, noise=50),
+    "pv_kw": Quantity("kW", 0, 1e6, noise=0.2),
+    "hot_water_l_h": Quantity("l/h", 0, 1e6),
+}
+ALL = QUANTITIES | RAW
+# Beyond these means, a unit that is off by a thousand is likelier than the value.
+PLAUSIBLE_MEANS = {
+    "kW": (0.005, 50, "kW or kWh", "W or Wh"),
+    "EUR/MWh": (1, 3000, "EUR/kWh", "EUR/MWh"),
+    "kW/kWp": (0.0005, 2, "kW or kWh", ""),
+}
 
 
-def check_values(table: Table, name: str, values: Floats, notes: list[str]) -> None:
+def check_values(table: Table, rows: Ints, name: str, values: Floats, options: Options, notes: list[str]) -> None:
     """Refuse impossible values, warn of a likely wrong unit, and zero a sensor's offset in place."""
-    unit, lowest, highest, noise = QUANTITIES[name]
-    for row in np.flatnonzero((values < lowest - noise) | (values > highest))[:1]:
-        fault = "negative" if values[row] < 0 == lowest else f"outside {lowest:g} to {highest:g} {unit}"
+    unit, lowest, highest, noise = ALL[name]
+    setting = options.name("unit")
+    for at in np.flatnonzero((values < lowest - noise) | (values > highest))[:1]:
+        fault = "negative" if values[at] < 0 == lowest else f"outside {lowest:g} to {highest:g} {unit}"
         raise table.fault(
-            row,
-            f"{name} is {values[row]:g}, which is {fault}. Give it in {unit}, "
-            "or leave the cell blank if the value is missing.",
+            rows[at],
+            f"{name} is {values[at]:g}, which is {fault}. Leave the cell blank if the value is missing, "
+            f"or check {setting}.",
         )
     if (low := values < lowest).any():
         values[low] = lowest
-        notes.append(f"{table.place(low.argmax())}: {low.sum()} slightly negative {name} value(s) set to 0.")
-    mean = np.nanmean(np.abs(values))
-    if unit == "kW" and mean > HOUSE_MEAN_KW:
-        notes.append(f"{table.path}: {name} averages {mean:g} kW. If it is in W, divide it by 1000.")
-    if unit == "EUR/MWh" and 0 < mean < 1:
-        notes.append(f"{table.path}: {name} is about {mean:.2g}. If it is in EUR/kWh, multiply it by 1000.")
+        notes.append(f"{table.place(rows[low.argmax()])}: {low.sum()} slightly negative {name} value(s) set to 0.")
+    if unit in PLAUSIBLE_MEANS and not np.isnan(values).all():
+        least, most, larger, smaller = PLAUSIBLE_MEANS[unit]
+        mean = np.nanmean(np.abs(values))
+        if 0 < mean < least or mean > most:
+            likely = smaller if mean > most else larger
+            notes.append(f"{table.path}: {name} averages {mean:.3g} {unit}. If it is in {likely}, say so in {setting}.")

@@ -1,13 +1,26 @@
 """What the reader of any format is given, and what it returns."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo, available_timezones
 
-from flexhouse.errors import InputError
+from flexhouse.errors import InputError, nearest
+from flexhouse.inputs.files.cells import Mask
 from flexhouse.inputs.signal import Signal
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+SOURCES = {
+    "spot": ("spot_eur_mwh",),
+    "weather": ("temp_air_c", "ghi_w_m2", "dhi_w_m2", "wind_speed_m_s"),
+    "load": ("load_kw",),
+    "pv": ("pv_kw_per_kwp",),
+    "hot_water": ("hot_water_kw",),
+    "space_heat": ("space_heat_kw",),
+}
+FLAGS = ""  # the `key` under which messages name the flags of `flexhouse inspect`
+CHOICES = {"quantity": SOURCES, "stamps": ("start", "end"), "date_order": DATE_ORDERS, "decimal": (".", ",")}
 
 
 @dataclass(frozen=True)
@@ -15,25 +28,61 @@ class Options:
     """The user's settings for one file, which stand under `key` in the config."""
 
     key: str
+    quantity: str | None
+    column: str | Mapping[str, str] | None
+    unit: str | Mapping[str, str] | None
     timezone: str | None
-    max_gap_hours: float
+    stamps: str | None
+    cumulative: bool | None
+    step_minutes: float | None
+    start: str | None
+    sheet: str | None
+    kwp: float | None
+    lift_k: float | None
+    currency: tuple[str, float] | None
     date_order: str | None
     decimal: str | None
+    max_gap_hours: float
+
+    def name(self, setting: str) -> str:
+        """What the user calls a setting."""
+        if self.key == FLAGS:
+            return "--" + setting.removeprefix("currency.").replace("code", "currency").replace("_", "-")
+        if setting.startswith("currency."):
+            return setting
+        if setting == "max_gap_hours":
+            return "data.max_gap_hours"
+        if self.key == "data" and not self.quantity and setting not in ("timezone", "date_order", "decimal"):
+            return f"data.<series>.{setting} (with the file under data.spot, data.load and so on)"
+        return f"{self.key}.{setting}"
 
     def __post_init__(self) -> None:
         if not self.max_gap_hours >= 0:
-            raise InputError(f"data.max_gap_hours is {self.max_gap_hours}. Give 0 or more hours.")
-        if self.date_order not in (None, *DATE_ORDERS):
-            raise InputError(f"{self.key}.date_order is '{self.date_order}'. Give dmy, mdy or ymd.")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"{self.key}.decimal is '{self.decimal}'. Give '.' or ','.")
+            raise InputError(f"{self.name('max_gap_hours')} is {self.max_gap_hours}. Give 0 or more hours.")
+        for setting, choices in CHOICES.items():
+            if (value := getattr(self, setting)) not in (None, *choices):
+                raise InputError(f"{self.name(setting)} is {value!r}. Give {' or '.join(map(repr, choices))}.")
+        rate = self.currency[1] if self.currency else None
+        for setting, value in (("kwp", self.kwp), ("step_minutes", self.step_minutes), ("currency.per_eur", rate)):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{self.name(setting)} is {value}. Give a number above 0.")
+        if self.step_minutes and not 1 <= self.step_minutes * 60 <= 86_400:
+            raise InputError(f"{self.name('step_minutes')} is {self.step_minutes}. Give a second to a day.")
+        for setting in ("column", "unit"):
+            if isinstance(mapping := getattr(self, setting), Mapping):
+                for series in sorted(mapping.keys() - set(self.wanted)):
+                    raise InputError(f"{self.name(setting)}: no series is {series!r}. {nearest(series, self.wanted)}")
         if self.timezone is not None:
             try:
                 ZoneInfo(self.timezone)
             except (KeyError, ValueError, OSError):
                 raise InputError(
-                    f"{self.key}.timezone: '{self.timezone}' is not a time zone. {_zone_hint(self.timezone)}"
+                    f"{self.name('timezone')}: '{self.timezone}' is not a time zone. {_zone_hint(self.timezone)}"
                 ) from None
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        return SOURCES[self.quantity] if self.quantity else (*sum(SOURCES.values(), ()), "poa_w_m2")
 
 
 @dataclass(frozen=True)
@@ -43,11 +92,15 @@ class Reading:
     format: str
     signals: dict[str, Signal]  # by input-format name, with gaps filled
     step_s: int  # the finest step, where the file has several
-    missing: int  # steps in which at least one value was filled
+    missing: int  # steps in which at least one value was missing, those cut from the ends included
     notes: tuple[str, ...]  # warnings for the user
     latitude: float | None = None
     longitude: float | None = None
-    typical: bool = False
+    typical: bool = False  # a typical or undated year, put on 2001
+    kwp: float | None = None  # of the array that a PV series came from
+    timezone: str | None = None  # of the file's clock, where it has a name
+    filled: dict[str, Mask] = field(default_factory=dict)  # the values that the file lacks, by signal
+    origins: dict[str, str] = field(default_factory=dict)  # the column and unit that each signal came from
 
 
 def _zone_hint(name: str) -> str:

@@ -2,46 +2,84 @@
 
 import numpy as np
 
+from flexhouse.inputs.files.cells import Mask
 from flexhouse.inputs.files.reading import Options, Reading
 from flexhouse.inputs.files.table import Table
 from flexhouse.inputs.signal import Floats, Ints, Signal
 
 MAX_STEPS = 20_000_000
+HELD_S = 3 * 3600  # a column's nearest value is held at most this far towards an end of the file
 STEADY_ROWS = 24  # so many equal steps in a row are the file's step there, not missing rows
 
 
-def to_reading(
-    format: str, table: Table, starts: Ints, columns: dict[str, Floats], options: Options, notes: list[str]
+def intervals(
+    table: Table, seconds: Ints, ends: bool, columns: dict[str, Floats], options: Options, notes: list[str]
+) -> tuple[Ints, Ints, Ints]:
+    """The table's rows by time, with the start and the length of each. `seconds` are starts, or else `ends`."""
+    rows = _in_order(table, seconds, columns, notes)
+    seconds = seconds[rows]
+    if options.step_minutes:
+        steps = np.full(len(rows), round(options.step_minutes * 60))
+        for at in np.flatnonzero(np.diff(seconds) % steps[0])[:1]:
+            raise table.fault(rows[at + 1], f"the stamp is off the step that {options.name('step_minutes')} gives.")
+    elif ends:
+        steps = _steps(table, rows[::-1], -seconds[::-1], notes, backward=True)[::-1]
+    else:
+        steps = _steps(table, rows, seconds, notes, backward=False)
+    return rows, seconds - steps if ends else seconds, steps
+
+
+def lay_out(
+    table: Table, rows: Ints, starts: Ints, steps: Ints, columns: dict[str, Floats], options: Options, notes: list[str]
 ) -> Reading:
-    """Lay the `columns`, which are used up, on one time axis. `starts` has the start of each table row."""
-    rows = _in_order(table, starts, columns, notes)
-    starts = starts[rows]
-    steps = _steps(table, rows, starts, notes)
+    """Lay the `columns`, which are used up, on one time axis. Blank rows at either end shorten it."""
+    known = np.flatnonzero(~np.all([np.isnan(values) for values in columns.values()], axis=0))
+    span = slice(known[0], known[-1] + 1)
+    if cut := len(rows) - len(rows[span]):
+        notes.append(
+            f"{table.place(rows[0 if known[0] else span.stop])}: {cut} step(s) at the start or end of the file "
+            "are missing, so its span is that much shorter."
+        )
+    rows, starts, steps = rows[span], starts[span], steps[span]
     edges, slots = _axis(table, rows, starts, steps, options)
-    signals = {}
-    filled = np.zeros(len(edges) - 1, bool)
+    signals, filled = {}, {}
+    missing = np.zeros(len(edges) - 1, bool)
     for name in list(columns):
-        values = np.full(len(filled), np.nan)
-        values[slots] = columns.pop(name)[rows]
+        values = np.full(len(missing), np.nan)
+        values[slots] = columns.pop(name)[span]
         blank = np.isnan(values)
-        if blank.any():
-            first, last = np.flatnonzero(np.diff(blank, prepend=False, append=False)).reshape(-1, 2).T
-            hours = (edges[last] - edges[first]) / 3600
-            at = rows[np.searchsorted(slots, first)]
-            for gap in np.flatnonzero(hours > options.max_gap_hours)[:1]:
-                raise table.fault(at[gap], f"{name} is missing for {_too_long(hours[gap], options)}")
-            middles = (edges[:-1] + edges[1:]) / 2
-            values[blank] = np.interp(middles[blank], middles[~blank], values[~blank])
-            filled |= blank
-            notes.append(
-                f"{table.place(at[0])}: filled {blank.sum()} missing {name} value(s) from their neighbours, "
-                f"in {len(hours)} gap(s) of up to {hours.max():.3g} h from this row on."
-            )
-        signals[name] = Signal(edges, values)
-    return Reading(format, signals, int(steps.min()), int(filled.sum()), tuple(notes))
+        missing |= blank
+        first, last = int(blank.argmin()), len(blank) - int(blank[::-1].argmin())
+        limit_s = min(options.max_gap_hours * 3600, HELD_S)
+        first = first if edges[first] - edges[0] > limit_s else 0
+        last = last if edges[-1] - edges[last] > limit_s else len(blank)
+        if last - first < len(blank):
+            notes.append(f"{table.path}: {name} starts later or ends earlier than the file, so its span is shorter.")
+        signals[name] = signal = Signal(edges[first : last + 1], values[first:last])
+        if (blank := blank[first:last]).any():
+            filled[name] = blank
+            _fill(table, name, signal, blank, rows, slots - first, options, notes)
+    return Reading("", signals, int(steps.min()), int(missing.sum()) + cut, (), filled=filled)
 
 
-def _too_long(hours: float, options: Options) -> str:
+def _fill(
+    table: Table, name: str, signal: Signal, blank: Mask, rows: Ints, slots: Ints, options: Options, notes: list[str]
+) -> None:
+    edges, values = signal.edges, signal.values
+    first, last = np.flatnonzero(np.diff(blank, prepend=False, append=False)).reshape(-1, 2).T
+    hours = (edges[last] - edges[first]) / 3600
+    at = rows[np.searchsorted(slots, first)]
+    for gap in np.flatnonzero(hours > options.max_gap_hours)[:1]:
+        raise table.fault(at[gap], f"{name} is missing for {too_long(hours[gap], options)}")
+    middles = (edges[:-1] + edges[1:]) / 2
+    values[blank] = np.interp(middles[blank], middles[~blank], values[~blank])
+    notes.append(
+        f"{table.place(at[0])}: filled {blank.sum()} missing {name} value(s) from their neighbours, "
+        f"in {len(hours)} gap(s) of up to {hours.max():.3g} h from this row on."
+    )
+
+
+def too_long(hours: float, options: Options) -> str:
     return (
         f"{hours:g} h, and gaps are filled only up to {options.max_gap_hours:g} h. "
         "Supply the values, or raise data.max_gap_hours."
@@ -67,7 +105,7 @@ def _in_order(table: Table, starts: Ints, columns: dict[str, Floats], notes: lis
     return np.delete(rows, repeats)
 
 
-def _steps(table: Table, rows: Ints, starts: Ints, notes: list[str]) -> Ints:
+def _steps(table: Table, rows: Ints, starts: Ints, notes: list[str], backward: bool) -> Ints:
     """The length of each row's interval. It may change, as prices did from hours to quarter hours."""
     if len(starts) < 2:
         raise table.fault(rows[0], "one stamp does not show the length of a step. Give at least two.")
@@ -85,13 +123,13 @@ def _steps(table: Table, rows: Ints, starts: Ints, notes: list[str]) -> Ints:
     for run in np.flatnonzero(span % step)[:1]:
         raise table.fault(
             rows[first[run] + 1],
-            f"the stamp is {span[run] / 60:g} min after that of row {table.lines[rows[first[run]]]}, but "
-            f"the file's step is {step[run] / 60:g} min. Correct the stamp, or resample to an even step.",
+            f"the stamp is {span[run] / 60:g} min {'before' if backward else 'after'} that of row "
+            f"{table.lines[rows[first[run]]]}, but the file's step is {step[run] / 60:g} min. "
+            "Correct the stamp, or resample to an even step.",
         )
     for run in np.flatnonzero(np.diff(step))[:1] + 1:
-        notes.append(
-            f"{table.place(rows[first[run]])}: the step changes from {step[run - 1] / 60:g} to {step[run] / 60:g} min."
-        )
+        old, new = step[[run, run - 1] if backward else [run - 1, run]] / 60
+        notes.append(f"{table.place(rows[first[run]])}: the step changes from {old:g} to {new:g} min.")
     return np.append(np.repeat(step, count), step[-1])
 
 
@@ -102,7 +140,7 @@ def _axis(table: Table, rows: Ints, starts: Ints, steps: Ints, options: Options)
         raise table.fault(
             rows[index + 1],
             f"rows are missing between row {table.lines[rows[index]]} and this one for "
-            + _too_long(holes[index] / 3600, options),
+            + too_long(holes[index] / 3600, options),
         )
     counts = np.append(holes // steps[:-1] + 1, 1)
     if counts.sum() > MAX_STEPS:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexhouse.inputs.files.cells import Cells, Mask, characters, shapes, shown
-from flexhouse.inputs.files.clock import to_utc
 from flexhouse.inputs.files.reading import DATE_ORDERS, Options
 from flexhouse.inputs.files.table import Table
 from flexhouse.inputs.signal import Ints
@@ -52,8 +51,16 @@ def dated(cells: Cells) -> Mask:
     return found
 
 
-def read_stamps(table: Table, cells: Cells, options: Options, notes: list[str]) -> Ints:
-    """Unix seconds of each row."""
+def spelt(cells: Cells) -> Mask:
+    """Which cells are dates that no plain number could be taken for."""
+    found = np.zeros(len(cells), bool)
+    for shape, rows in shapes(cells):
+        found[rows] = bool(_match(shape)) and not re.fullmatch(r"0+([.,]0*)?", shape)
+    return found
+
+
+def read_stamps(table: Table, cells: Cells, options: Options, notes: list[str]) -> tuple[Ints, Mask]:
+    """Seconds since 1970 of each row, and which of them are on a local clock and not in UTC."""
     seconds = np.zeros(len(cells), np.int64)
     local = np.zeros(len(cells), bool)
     open_dates = []  # those whose order of day and month the spelling does not give
@@ -83,9 +90,7 @@ def read_stamps(table: Table, cells: Cells, options: Options, notes: list[str]) 
     if open_dates:
         rows = np.concatenate([rows for rows, _ in open_dates])
         seconds[rows] += _settle_order(table, cells, rows, [f for _, f in open_dates], options, notes)
-    if local.any():
-        seconds[local] = to_utc(table, np.flatnonzero(local), seconds[local], options)
-    return seconds
+    return seconds, local
 
 
 def _match(shape: str) -> re.Match[str] | None:
@@ -171,11 +176,11 @@ def _settle_order(
         raise table.fault(
             row,
             f"{shown(cells[row])} does not show whether the day or the month comes first. "
-            f"Set {options.key}.date_order to {' or '.join(fits)}, or write dates like {EXAMPLE}.",
+            f"Set {options.name('date_order')} to {' or '.join(fits)}, or write dates like {EXAMPLE}.",
         )
     notes.append(
         f"{table.path}: dates were read as {unbroken[0]}, the only order in which the days follow each "
-        f"other. Set {options.key}.date_order to confirm or change that."
+        f"other. Set {options.name('date_order')} to confirm or change that."
     )
     return fits[unbroken[0]]
 

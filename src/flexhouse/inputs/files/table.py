@@ -13,7 +13,6 @@ import pandas as pd
 
 from flexhouse.errors import InputError
 from flexhouse.inputs.files.cells import Cells, Mask, shown, tidy
-from flexhouse.inputs.files.text import read_text
 from flexhouse.inputs.signal import Ints
 
 SEPARATORS = ",;\t| "
@@ -21,6 +20,7 @@ HEADER_LINES = 200  # the header is looked for this far down
 CELL_BYTES = 64  # longer cells are cut; no stamp or number comes near
 BLOCK_BYTES = 2**21
 MAX_COLUMNS = 500
+STAMP = re.compile(r"(?:^|[,;\t|\"' ])(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{2}|\d{8}|[A-Za-z]{3} \d+, \d{4})")
 
 Block = tuple[Ints, Ints, list[Cells]]  # line numbers, cells in each row, columns
 Header = tuple[int, int, str, list[str]]  # line number, offset of the next line, separator, names
@@ -37,6 +37,12 @@ class Table:
     lines: Ints
     short: Mask  # rows that end before the header does
     columns: list[Cells]
+    titles: str  # the lines above the header
+
+    def title_rows(self) -> list[list[str]]:
+        lines = (line[:50_000] for line in self.titles.splitlines())
+        rows = (next(csv.reader([line], delimiter=self.separator, skipinitialspace=True), []) for line in lines)
+        return [row for row in rows if any(cell.strip() for cell in row)]
 
     def place(self, row: int | np.integer) -> str:
         return f"{self.path}, row {self.lines[row]}"
@@ -45,7 +51,7 @@ class Table:
         return InputError(f"{self.place(row)}: {message}")
 
     def header_fault(self, message: str) -> InputError:
-        return InputError(f"{self.path}, row {self.header_line}: {message}")
+        return InputError(f"{self.path}, row {max(self.header_line, 1)}: {message}")
 
     def only(self, keep: Mask) -> "Table":
         """The table with just the marked rows."""
@@ -55,10 +61,10 @@ class Table:
         columns = [cells[rows] for cells in self.columns]
         return replace(self, lines=self.lines[rows], short=self.short[rows], columns=columns)
 
-    def check_widths(self, notes: list[str]) -> None:
+    def check_widths(self, notes: list[str], lenient: bool) -> None:
         """Cells may have slipped in a row of the wrong length: refuse long ones, and warn of short ones."""
         width = _named(self.names)
-        if self.short.any():
+        if self.short.any() and not (lenient and self.short.all()):  # some publishers leave out a last, empty cell
             notes.append(
                 f"{self.place(self.short.argmax())}: {self.short.sum()} row(s) have fewer cells than the "
                 "header. Their last cells were taken as blank: check that no earlier one was lost."
@@ -72,13 +78,19 @@ class Table:
                 )
 
 
-def read_table(path: Path, score: Callable[[list[str]], float]) -> Table:
-    """Read the rows below the line that `score` rates most like a header.
+def read_table(
+    path: Path,
+    source: Callable[[], bytes],
+    implied: Callable[[bytes], Header | None],
+    score: Callable[[list[str]], float],
+) -> Table:
+    """Read the rows below the `implied` header, or below the line that `score` rates most like one.
 
     Empty rows, `#` comments and repeats of the header are left out.
     """
-    text = read_text(path)
-    line, start, separator, names = _find_header(path, text, score)
+    text = source()
+    line, start, separator, names = implied(text) or _find_header(path, text, score)
+    titles = text[: min(text.rfind(b"\n", 0, max(start - 1, 0)) + 1, 200_000)].decode(errors="replace")
     blocks = list(_blocks(path, text, start, line + 1, separator))
     del text
     lines = np.concatenate([np.empty(0, np.int64), *(numbers for numbers, _, _ in blocks)])
@@ -92,7 +104,7 @@ def read_table(path: Path, score: Callable[[list[str]], float]) -> Table:
     filled = np.any([cells != b"" for cells in columns], axis=0)
     repeat = np.all([cells == name.encode() for cells, name in zip(columns, names, strict=True)], axis=0)
     comment = np.strings.startswith(columns[0], b"#") & ~_is_cell_error(columns[0])
-    return Table(path, separator, line, names, lines, short, columns).only(filled & ~repeat & ~comment)
+    return Table(path, separator, line, names, lines, short, columns, titles).only(filled & ~repeat & ~comment)
 
 
 def _named(names: list[str]) -> int:
@@ -106,20 +118,29 @@ def _is_cell_error(cells: Cells) -> Mask:
 
 
 def _find_header(path: Path, text: bytes, score: Callable[[list[str]], float]) -> Header:
-    candidates: list[tuple[tuple[float, bool, bool], Header]] = []
-    end = 0
-    for number, line in enumerate(islice(io.BytesIO(text), HEADER_LINES), 1):
-        end += len(line)
-        if re.search(rb"[A-Za-z]{3}", line) or (line.strip() and not candidates):
-            words = line[:50_000].decode(errors="replace").rstrip("\n")
-            for separator in SEPARATORS:
-                cells = next(csv.reader([words], delimiter=separator, skipinitialspace=True))
-                names = [cell.strip() for cell in cells]
-                # A title may list the columns too: prefer real separators, and lines that are no comment.
-                rank = (score(names), separator != " ", not words.startswith("#"))
-                candidates.append((rank, (number, end, separator, names)))
-    if not candidates:
+    """A header names a time and values, or else stands right above stamps in as many cells."""
+    raw = list(islice(io.BytesIO(text), HEADER_LINES))
+    ends = np.cumsum([len(line) for line in raw])
+    lines = [(at, line[:50_000].decode(errors="replace").rstrip("\n")) for at, line in enumerate(raw)]
+    lines = [(at, line) for at, line in lines if line.strip(SEPARATORS + '"')]
+    if not lines:
         raise InputError(f"{path} is empty. Give a table with a header and rows of data.")
+    candidates: list[tuple[tuple[float, bool, bool, bool], Header]] = []
+    for (at, line), (_, below) in zip(lines, [*lines[1:], (0, "")], strict=True):
+        if re.search(r"[^\W\d_]", line) and not STAMP.match(line):
+            for separator in SEPARATORS:
+                names, cells = (
+                    [cell.strip() for cell in next(csv.reader([words], delimiter=separator, skipinitialspace=True))]
+                    for words in (line, below or " ")
+                )
+                if not any(STAMP.match(name) for name in names):
+                    fits = len(names) == len(cells) > 1 and bool(STAMP.search(below)) and separator != " "
+                    # A title may list the columns too: prefer real separators, and lines that are no comment.
+                    rating = score(names) - 1.25 * (separator == " " and any(s in line for s in SEPARATORS[:-1]))
+                    rank = (rating + 1.5 * fits, separator != " ", separator in line, not line.startswith("#"))
+                    candidates.append((rank, (at + 1, int(ends[at]), separator, names)))
+    if not candidates:
+        raise InputError(f"{path}, row {lines[0][0] + 1}: found no header. Add one, such as time,load_kw.")
     return max(candidates, key=lambda candidate: candidate[0])[1]
 
 

@@ -1,0 +1,61 @@
+"""What a header says that its column holds, in English, Finnish, Swedish and German."""
+
+import re
+
+from flexhouse.inputs.files.quantities import QUANTITIES
+from flexhouse.inputs.files.units import fold, split_unit, words
+from flexhouse.inputs.files.zones import zone_of
+
+NATIVE_NAMES = {fold(name): name for name in QUANTITIES}
+SERIES = {
+    "temp_air_c": "(air|outdoor|outside|ambient)?temp(erature)?(air|2m)?|drybulb|(ilman|ulko)?lampotila"
+    "|(luft|aussen|ute)?temperatur",
+    "ghi_w_m2": "ghi|global(horizontal|solar)?(radiation|irradiance)|shortwaveradiation|kokonaissateily"
+    "|globalstra(hlung|lning)",
+    "dhi_w_m2": "dhi|diffuse(horizontal|solar)?(radiation|irradiance)|hajasateily|diffusstra(hlung|lning)",
+    "poa_w_m2": "poa|globaltiltedirradiance",
+    "wind_speed_m_s": "wind(speed)?(10m)?|wspd|(keski)?tuulennopeus|(medel)?vindhastighet|windgeschwindigkeit",
+    "spot_eur_mwh": "spot|(spot|dayahead|electricity|strom|el)?(price|preis|pris|hinta)",
+    "pv_kw_per_kwp": "(pv|solar)(power|output|production|generation|yield)?|generation|produ[ck]tion|tuotanto"
+    "|erzeugung",
+    "load_kw": "(household|electricity)?(load|consumption)|kulutus|(strom)?verbrauch|(el)?forbru(kning|k|g)",
+    "hot_water_kw": "(domestic)?hotwater|dhw|warmwasser|varmvatten",
+    "space_heat_kw": "spaceheat(ing)?",
+}
+MEAN = "mean|average|keskiarvo|medelvarde|^medel(?=temp)|^keski(?=lampo)"
+STARTS = "start|starttime|starttid|from|begin|beginning|von|anfang|beginn|alku|alkuaika|fran|fra"
+ENDS = "end|ending|endtime|sluttid|until|to|bis|ende|loppu|loppuaika|till|til|slut"
+TIMES = (
+    "time|times|timestamp|datetime|date|datum|dato|zeit|zeitpunkt|zeitstempel|uhrzeit|aika|aikaleima|ajankohta|pvm"
+    "|paivamaara|klo|tid|tidpunkt|mtu|hours?|hourutc|timeutc|utc|unix|epoch|changed|stunde|tunti|timme|period"
+)
+PARTS = ("year|vuosi|ar|jahr", "month|mon|m|kuukausi|kk|manad|monat", "day|d|paiva|pv|dag|tag")
+# Columns that tell apart several series which share the value column.
+SELECTORS = (
+    "(price)?area|(bidding|price)?zone|mapcode|sequence|entityid|locationid|havaintoasema|observations?station"
+    "|mittauspisteentunnus|meteringpoint(id)?|lukemantyyppi|readingtype|tuotteentyyppi|producttype"
+)
+UNIT_COLUMNS = "unit|unittype|yksikkotyyppi|yksikko|einheit|enhet|enhetstyp"
+
+
+def says(header: str, pattern: str) -> bool:
+    """Whether one of the header's words matches."""
+    return any(re.fullmatch(pattern, word) for word in words(header))
+
+
+def is_time(header: str) -> bool:
+    bare = says(header, f"{STARTS}|{ENDS}") and len(words(header)) < 5 and not says(header, "grid|net|energy|power")
+    return (bare or says(header, TIMES)) and not split_unit(header)[1] and not says(header, "per")
+
+
+def series_of(header: str) -> str | None:
+    name = re.sub(MEAN, "", split_unit(header)[0])
+    return next((series for series, pattern in SERIES.items() if re.fullmatch(pattern, name)), None)
+
+
+def header_score(names: list[str]) -> float:
+    """How much a line looks like a header: it names a time, and it names values."""
+    names = [name for name in names[:100] if 0 < len(name) < 100]
+    timed = any(is_time(name) and len(words(name)) < 7 for name in names)
+    valued = any(series_of(name) or zone_of(name) or split_unit(name)[1] for name in names)
+    return 3 * (timed and len(names) > 1) + valued

@@ -1,0 +1,185 @@
+"""One way through every file: table -> publisher -> columns and stamps -> signals in the input format's units."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from flexhouse.inputs.files.cells import shown
+from flexhouse.inputs.files.columns import Column, choose, select_rows, survey, unit_for
+from flexhouse.inputs.files.headers import NATIVE_NAMES, header_score, is_time
+from flexhouse.inputs.files.headless import implied_header
+from flexhouse.inputs.files.meters import from_readings, is_meter
+from flexhouse.inputs.files.numbers import read_numbers
+from flexhouse.inputs.files.publishers import DHWCALC, NATIVE, PLAIN, Publisher, publisher_of
+from flexhouse.inputs.files.quantities import check_values
+from flexhouse.inputs.files.reading import Options, Reading
+from flexhouse.inputs.files.series import intervals, lay_out
+from flexhouse.inputs.files.stamps import EXAMPLE, dated
+from flexhouse.inputs.files.table import Table, read_table
+from flexhouse.inputs.files.text import read_text
+from flexhouse.inputs.files.timing import Clock, find_clock, read_times, refuse_lost_hours, zone_for
+from flexhouse.inputs.files.units import Unit, convert, fold
+from flexhouse.inputs.files.years import count_rows, lagged, wrapped, year_step_s
+from flexhouse.inputs.signal import Floats, Ints, Signal
+
+SUNLIT = ("ghi_w_m2", "dhi_w_m2", "poa_w_m2", "pv_kw_per_kwp", "pv_kw")
+
+
+def read(path: Path, options: Options) -> Reading:
+    notes: list[str] = []
+    table = read_table(path, lambda: read_text(path, options), implied_header, header_score)
+    table, unit_row = _body(table, notes)
+    publisher = _publisher(table, options)
+    if publisher.note:
+        notes.append(f"{path}: {publisher.note.format(unit=options.name('unit'))}")
+    table.check_widths(notes, lenient=bool(publisher.signature))
+    table, options = select_rows(table, replace(options, kwp=options.kwp or publisher.kwp), notes)
+    if clock := find_clock(table):
+        refuse_lost_hours(table, clock.cells)
+    columns = survey(table, publisher, clock.columns if clock else set(), unit_row, options)
+    chosen = choose(table, columns, publisher, options, notes)
+    numbers = _numbers(table, chosen, publisher, options, notes)
+    units = {series: unit_for(table, series, chosen[series][0], options, notes) for series in numbers}
+    meters = {
+        series
+        for series, (_, unit) in units.items()
+        if unit.amount and unit.dimension != "irradiance"
+        if is_meter(table, chosen[series][0].header, numbers[series], publisher.on_change, options, notes)
+    }
+    if options.cumulative and not meters:
+        raise table.header_fault(f"{options.name('cumulative')} needs a unit that a meter counts, such as kWh or l.")
+    instants = bool(meters) or publisher.on_change
+    if instants and len(numbers) > max(len(meters), 1):
+        raise table.header_fault(f"the file mixes meters and other series. Set {options.name('column')} to one.")
+
+    typical, marks = publisher.typical, "start"
+    if clock:
+        empty = np.all([np.isnan(values) for values in numbers.values()], axis=0)
+        seconds, keep, marks = read_times(table, clock, empty, publisher, options, notes, instants)
+        if not keep.any():
+            raise table.header_fault("no row has a time that can be used. Check the stamps.")
+        if not keep.all():
+            table, seconds, numbers = table.only(keep), seconds[keep], {k: v[keep] for k, v in numbers.items()}
+    else:
+        seconds, typical = count_rows(table, options, notes)
+    origins = {}
+
+    def finish(series: str, values: Floats, rows: Ints) -> tuple[str, Floats]:
+        text, unit = units[series]
+        name, values = convert(series, values, unit, options, str(path))
+        check_values(table, rows, name, values, options, notes)
+        if name == "pv_kw" and options.key:
+            notes.append(f"{path}: the PV output is not used without the array's size in {options.name('kwp')}.")
+        origins[name] = f"{' + '.join(column.header for column in chosen[series])}, in {text}"
+        return name, values
+
+    if instants:
+        signals, missing = {}, 0
+        for series, values in numbers.items():
+            signal, rows, lacking = from_readings(
+                table, seconds, values, series in meters, publisher.on_change, options, notes
+            )
+            name, values = finish(series, signal.values, rows)
+            signals[name], missing = Signal(signal.edges, values), max(missing, lacking)
+        reading = Reading("", signals, int(signal.edges[1] - signal.edges[0]), missing, ())
+    else:
+        rows, starts, steps = intervals(table, seconds, marks == "end", numbers, options, notes)
+        series_values = dict(
+            finish(series, _rates(numbers.pop(series)[rows], steps, units[series][1]), rows) for series in list(numbers)
+        )
+        reading = lay_out(table, rows, starts, steps, series_values, options, notes)
+    return replace(
+        _placed(reading, publisher, typical),
+        format=publisher.name,
+        notes=tuple(dict.fromkeys(notes)),
+        latitude=publisher.latitude,
+        longitude=publisher.longitude,
+        typical=typical,
+        kwp=options.kwp,
+        timezone=_zone_name(table, clock, publisher, options),
+        origins=origins,
+    )
+
+
+def _rates(values: Floats, steps: Ints, unit: Unit) -> Floats:
+    return values * (3600 / steps) if unit.amount else values
+
+
+def _zone_name(table: Table, clock: Clock | None, publisher: Publisher, options: Options) -> str | None:
+    zone = zone_for(table, clock, publisher, options) if clock else None
+    return zone.key if isinstance(zone, ZoneInfo) else None
+
+
+def _body(table: Table, notes: list[str]) -> tuple[Table, list[str]]:
+    """The table without the remarks and totals around its stamps, and the row of units if there is one."""
+    if len(table.lines) == 0:
+        raise table.header_fault("there are no rows below the header. Add the data.")
+    clock = find_clock(table)
+    if clock is None:
+        for index, name in enumerate(table.names):
+            cell = table.columns[index][0]
+            if fold(name) in ("time", "timestamp", "datetime") and not re.fullmatch(rb"[\d.,:]{0,8}", cell):
+                raise table.fault(0, f"{shown(cell)} is not a date and time. Write it like {EXAMPLE}.")
+        return table, []
+    body = dated(clock.cells)
+    if not body.any():
+        raise table.fault(0, f"{shown(clock.cells[0])} is not a date and time. Write it like {EXAMPLE}.")
+    units = [] if body[0] else [cells[0].decode(errors="replace") for cells in table.columns]
+    body[body.argmax() : len(body) - body[::-1].argmax()] = True
+    if not body.all() and not publisher_of(table).name.startswith("pvgis"):  # which always has a legend
+        notes.append(f"{table.place(body.argmin())}: left out {(~body).sum()} row(s) that have no stamp.")
+    return table.only(body), units
+
+
+def _publisher(table: Table, options: Options) -> Publisher:
+    if table.header_line == 0:
+        cells = table.columns[0]
+        draws = np.strings.isdigit(cells).all() and (cells == b"0").mean() > 0.1 and year_step_s(len(cells))
+        return DHWCALC if draws and options.quantity in (None, "hot_water") and not options.unit else PLAIN
+    publisher = publisher_of(table)
+    names = {fold(name) for name in table.names}
+    native = "time" in names and names & NATIVE_NAMES.keys() and sum(map(is_time, table.names)) < 3
+    return NATIVE if publisher is PLAIN and native else publisher
+
+
+def _numbers(
+    table: Table, chosen: dict[str, list[Column]], publisher: Publisher, options: Options, notes: list[str]
+) -> dict[str, Floats]:
+    """The values of each series as the file has them, with NaN where they are missing."""
+    parts = read_numbers(table, {part.header: part.index for parts in chosen.values() for part in parts}, options)
+    flagged = np.zeros(len(table.lines), bool)
+    for name, cells in zip(table.names, table.columns, strict=True):
+        if fold(name) in ("laatu", "quality", "kvalitet"):
+            flagged |= np.isin(np.strings.lower(cells), (b"missing", b"puuttuu", b"puuttuva", b"saknas"))
+    numbers = {}
+    for series, (first, *others) in chosen.items():
+        values = sum((parts[column.header] for column in others), parts[first.header])
+        values[flagged] = np.nan
+        if series in publisher.sentinels:
+            values[values >= publisher.sentinels[series]] = np.nan
+        if np.isnan(values).all():
+            notes.append(f"{table.path}: ignored the column {first.header}, which is empty.")
+        else:
+            numbers[series] = values
+    if not numbers:
+        raise table.header_fault(f"there are no values under {', '.join(parts)}. Fill in at least one.")
+    return numbers
+
+
+def _placed(reading: Reading, publisher: Publisher, typical: bool) -> Reading:
+    """The reading with the sun at its right time, and a typical year on 2001 in UTC."""
+    signals, filled = dict(reading.signals), dict(reading.filled)
+    lag_s = round(publisher.sun_lag_steps * reading.step_s)
+    for name, signal in reading.signals.items():
+        moved = [signal, *([Signal(signal.edges, filled[name].astype(float))] if name in filled else [])]
+        if lag_s and name in SUNLIT:
+            moved = [lagged(each, lag_s) for each in moved]
+        if typical:
+            moved = [wrapped(each) for each in moved]
+        signals[name] = moved[0]
+        if name in filled:
+            filled[name] = moved[1].values >= 0.5
+    return replace(reading, signals=signals, filled=filled)
