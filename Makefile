@@ -4,7 +4,7 @@ CORES ?= 16
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: all install test lint bench
+.PHONY: all install test test-slurm test-wheel lint bench bench-mpc bench-scale
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
 
@@ -20,6 +20,12 @@ $(READY): envs/requirements.txt pyproject.toml
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile
 
+test-slurm: $(READY)
+	tests/cluster/with-slurm.sh $(BIN)/pytest tests/cluster/test_profiles.py
+
+test-wheel: $(READY)
+	tests/wheel.sh
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -29,4 +35,9 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/dp.py
+
+bench-mpc: $(READY)
 	$(BIN)/python benchmarks/mpc.py
+
+bench-scale: $(READY)
+	$(BIN)/python benchmarks/scale.py

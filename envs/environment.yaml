@@ -1,4 +1,6 @@
-# From the project's root: conda env create -f envs/environment.yaml
+# The same packages as `make` installs, in a conda environment:
+#   conda env create -f envs/environment.yaml
+#   conda run -n flexhouse pip install --no-deps PATH   (the flexhouse checkout, or its wheel)
 name: flexhouse
 channels:
   - conda-forge
@@ -7,4 +9,3 @@ dependencies:
   - pip
   - pip:
       - -r requirements.txt
-      - -e ..

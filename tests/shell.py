@@ -13,22 +13,30 @@ ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 
 
+def environment():
+    return os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "200"}
+
+
 def command(*words, cwd=None, env=None, seconds=600):
     """Snakemake can ignore SIGTERM, hence `timeout -k`."""
-    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "200"} | (env or {})
     words = ["timeout", "-k", "5", str(seconds), *map(str, words)]
-    return subprocess.run(words, cwd=cwd, env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run(words, cwd=cwd, env=environment() | (env or {}), capture_output=True, text=True, check=False)
 
 
 class Project:
     """A working folder with its own config, run by the checkout's Snakefile."""
 
     def __init__(self, folder, **studies):
-        self.folder, self.config = folder, {"studies": studies}
+        self.folder, self.config, self.comment = folder, {"studies": studies}, ""
         folder.mkdir(exist_ok=True)
 
+    @property
+    def summaries(self):
+        """Targets that leave out the figures."""
+        return [f"results/{name}/summary.nc" for name in self.config["studies"]]
+
     def words(self, *more):
-        (self.folder / "my.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
+        (self.folder / "my.yaml").write_text(self.comment + yaml.safe_dump(self.config, sort_keys=False))
         return ["snakemake", *more, "-s", ROOT / "Snakefile", "--configfile", "my.yaml"]
 
     def attempt(self, *more, cores=2, env=None):
@@ -48,6 +56,12 @@ def simulations(output):
     """How many simulations a run announced."""
     found = re.search(r"([\d,]+) simulations? to run", output)
     return int(found[1].replace(",", "")) if found else 0
+
+
+def jobs_run(output):
+    """Snakemake's count of jobs for each rule."""
+    table = output.partition("Job stats:")[2].partition("total")[0]
+    return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
 
 
 def same_results(a, b):

@@ -28,3 +28,11 @@ def test_run_takes_a_file_and_settings_and_gives_json_and_netcdf(tmp_path):
 def test_a_fault_gives_one_line_and_no_traceback(words, message):
     done = command("flexhouse", "run", *words)
     assert done.returncode == 2 and message in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_init_gives_a_workflow_and_overwrites_nothing(tmp_path):
+    assert command("flexhouse", "init", tmp_path).returncode == 0
+    assert "simulations to run" in command("snakemake", "--dry-run", cwd=tmp_path).stdout
+    (tmp_path / "Snakefile").write_text("mine")
+    assert "exists already" in command("flexhouse", "init", tmp_path).stderr
+    assert (tmp_path / "Snakefile").read_text() == "mine"

@@ -102,3 +102,9 @@ def test_a_size_grid_is_valued_against_its_smallest_tank_with_no_pv():
     assert result.npv_eur.values == approx(25 * (base.annual_cost_eur - result.annual_cost_eur).values, abs=1e-6)
     assert np.isnan(result.payback_years.sel(pv_kwp=0)).all()
     assert "less than a year" in result.attrs["warnings"]
+
+
+def test_the_bill_with_no_pv_does_not_depend_on_the_pv(inputs):
+    quarters = inputs(8, minutes=15, spot_eur_mwh=[0, 0, 0, 400] * 2, pv_kw_per_kwp=[0, 0, 0, 1] * 2, load_kw=2.0)
+    result = run(quarters, BARE, SPOT, {"time.step_minutes": 60})
+    assert (result.grid_only_cost_eur, result.cost_eur) == approx((0.4, 0.2))

@@ -138,3 +138,22 @@ def test_a_house_that_mpc_cannot_serve_is_refused():
 def test_an_outdoor_air_source_has_a_lower_cop_in_winter(house):
     keys = {"house": house, "data.demo_year": 2013} | days("2013-02-01", "2013-02-07")
     assert 1 < run(keys, {"heat_pump.source": "outdoor_air"}).mean_cop < run(keys).mean_cop
+
+
+@pytest.mark.parametrize("pump", [{"min_load": 1}, {"compressor_kw": 1}])
+def test_mpc_serves_a_given_demand_with_an_on_off_or_a_small_compressor(pump):
+    result = run(days("2013-01-14", "2013-01-20"), MPC, {"heat_pump": pump})
+    assert result.unmet_heat_kwh < 0.1 and result.cost_eur < 1.1 * result.reference_cost_eur
+
+
+def test_mpc_moves_appliances_to_surplus_pv():
+    keys = days("2013-06-10", "2013-06-16") | {"pv.kwp": 9, "appliances.average.runs": "daily"} | IDEAL
+    assert run(keys, {"appliances.shift": True}).cost_eur < run(keys).cost_eur
+
+
+def test_an_appliance_does_not_wait_for_a_price_that_is_not_published(inputs):
+    washer = {"appliances.machines.washer": {"cycle_kw": [2], "windows": [{"days": ["tue"], "start": 8, "end": 6}]}}
+    spot = np.full(72, 50.0)
+    spot[51] = 10  # on Wednesday at 03:00
+    real, ideal = (run(inputs(72, spot_eur_mwh=spot), BATTERY, washer, kind).appliance_kw for kind in (MPC, IDEAL))
+    assert (np.argmax(real.values), np.argmax(ideal.values)) == (32, 51)

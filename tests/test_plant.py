@@ -155,3 +155,24 @@ def test_no_pv_no_battery_and_a_flat_price_mark_only_the_undefined_ratios():
     assert result.cost_eur == approx(0.118 * result.load_kwh.item())
     assert (result.oef, result.normal_price_share) == approx((0, 1))
     assert all(np.isfinite(series).all() for series in result.data_vars.values() if series.dims)
+
+
+WINTER = days("2013-01-14", "2013-01-20")
+
+
+@pytest.mark.parametrize("minutes", [6, 60])
+def test_a_compressor_and_its_heater_serve_both_tanks(minutes):
+    keys = {"hot_water_tank": {"volume_m3": 0.3, "heated_by": "heat_pump"}, "hot_water.preheat_effectiveness": 0}
+    result = run(WINTER, keys, {"time.step_minutes": minutes, "heat_pump.compressor_kw": 1.5})
+    assert result.unmet_space_heat_kw.sum() * minutes / 60 < 0.5 and result.compressor_kwh > 3 * result.heater_kwh
+
+
+def test_a_minimum_load_with_no_tank_does_not_make_the_cost_depend_on_the_step():
+    keys = WINTER | {"tank.volume_m3": 0, "heat_pump.min_load": 0.5}
+    assert run(keys, {"time.step_minutes": 5}).compressor_kwh == approx(run(keys).compressor_kwh.item(), rel=0.02)
+
+
+def test_a_battery_below_its_minimum_recovers_within_the_import_limit(inputs):
+    keys = {"battery.capacity_kwh": 20, "battery.initial_soc": 0, "grid.import_limit_kw": 3}
+    result = run(inputs(24, minutes=5, load_kw=1.0), BATTERY, keys)
+    assert (result.unserved_kwh, result.peak_import_kw, result.battery_kwh[-1]) == approx((0, 3, 0), abs=1e-9)

@@ -18,6 +18,8 @@ VARIANTS = {
     "low temperature": LOW_TEMPERATURE | sizes(9, 1),
     "no tank": VARIABLE | sizes(9, 0, 3),
     "on/off": sizes(9, 1) | {"heat_pump.min_load": 1},
+    "on/off for whole hours": sizes(9, 1) | {"heat_pump": {"min_load": 1, "min_run_minutes": 60}},
+    "variable with a minimum load": VARIABLE | sizes(9, 0.3) | {"heat_pump.min_load": 0.3},
     "zero feed-in": sizes(9, 1) | {"grid.export_limit_kw": 0},
     "shifts": sizes(9, 1) | {"appliances.shift": True},
 }
@@ -58,7 +60,8 @@ def test_every_variant_meets_its_demand_and_dp_is_cheapest(name):
 
 def test_an_on_off_compressor_costs_more_than_an_inverter():
     keys = SPRING | sizes(9, 1) | {"control.kind": "dp"}
-    assert run(keys, {"heat_pump.min_load": 1}).cost_eur > run(keys).cost_eur
+    cycling, whole_hours = (run(keys, {"heat_pump": {"min_load": 1, "min_run_minutes": m}}) for m in (10, 60))
+    assert whole_hours.cost_eur > cycling.cost_eur > run(keys).cost_eur
 
 
 def test_turnovers_follow_eqs_s6_and_s7(inputs):

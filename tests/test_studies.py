@@ -10,9 +10,9 @@ from made import days, run
 
 import flexhouse
 from flexhouse import InputError
-from flexhouse.studies.config import load_config
+from flexhouse.studies.config import Config, Study, load_config
 from flexhouse.studies.grid import Grid
-from flexhouse.studies.plan import folder_for
+from flexhouse.studies.plan import folder_for, make_plan
 from flexhouse.studies.summary import best_case, write_csv
 
 CONFIG = Path(__file__).parents[1] / "config"
@@ -86,6 +86,11 @@ def test_labels_stay_text(tmp_path):
         ({"sweep": {"cost_eur": [{"pv.kwp": 1}]}}, "is taken"),
         ({"sweep": {key: list(range(200)) for key in ("pv.kwp", "load.scale", "data.seed")}}, "8,000,000 cases"),
         ({"sweep": {"pv.kwp": [3]}, "timeseries": [{"pv.kwp": 4}]}, "timeseries: pv.kwp never is 4"),
+        ({"sweep": {"pv.kwp": {"start": 0, "stop": 9}}}, "sweep.pv.kwp: a range has the three numbers"),
+        ({"sweep": {"pv.kwp": {"start": 0, "stop": 9, "step": 0}}}, "does not lead"),
+        ({"sweep": {"pv.kwp": {"start": 0, "stop": 9, "step": 1e-9}}}, "the limit is 2,000,000"),
+        ({"sweep": {"pv.kwp": [3]}, "exclude": [{"pv.kwp": 3}]}, "leaves no case"),
+        ({"sample": {"count": 4, "keys": {"pv.kwp": {"low": 3}}}}, "sample.keys.pv.kwp: give"),
         ({"sweeps": {}}, "Did you mean 'sweep'"),
         ({"pv.kwp": 3}, "Put it under `set`"),
     ],
@@ -105,3 +110,48 @@ def test_the_default_studies_have_their_sizes_and_real_data_runs_the_same_ones()
         own = {key: value for key, value in study.set.items() if key not in ("data.file", "site.timezone")}
         assert (study.house, own, study.sweep) == (default[name].house, default[name].set, default[name].sweep)
         assert study.set["data.file"].startswith("$FLEXHOUSE_DATA")
+
+
+def test_a_range_has_exact_steps_and_includes_its_stop():
+    dimensions = {
+        "tank.volume_m3": {"start": 0.1, "stop": 0.4, "step": 0.1},
+        "size": [{"pv.kwp": {"start": 4, "stop": 1, "step": -2}}],
+    }
+    result = sweep(dimensions)
+    assert result.tank_volume_m3.values.tolist() == [0.1, 0.2, 0.3, 0.4] and result.pv_kwp.values.tolist() == [4, 2]
+
+
+def test_excluded_combinations_are_neither_validated_nor_run(tmp_path):
+    dimensions = {"space_heating.kind": ["demand", "building"], "control.kind": ["reference", "dp"]}
+    result = sweep(dimensions, exclude=[{"space_heating.kind": "building", "control.kind": ["dp"]}])
+    assert result.cost_eur.isnull().values.tolist() == [[False, False], [False, True]]
+    write_csv(result, tmp_path / "s.csv")
+    assert len(pd.read_csv(tmp_path / "s.csv")) == 3
+
+
+@pytest.mark.parametrize("method", ["sobol", "latin_hypercube"])
+def test_a_sample_fills_each_keys_range_evenly(method):
+    keys = {
+        "pv.kwp": {"low": 2, "high": 10},
+        "data.seed": {"low": 0, "high": 1},
+        "control.kind": ["reference", "price_rules"],
+    }
+    result = sweep({"tank.volume_m3": [0.3, 1]}, sample={"method": method, "count": 8, "keys": keys})
+    assert dict(result.sizes) == {"tank_volume_m3": 2, "sample": 8}
+    assert sorted(result.pv_kwp.values.astype(int)) == list(range(2, 10))
+    assert result.data_seed.sum() == (result.control_kind == "reference").sum() == 4
+
+
+def test_a_larger_sobol_sample_keeps_the_earlier_points():
+    small, large = (Grid(Study(sample={"count": n, "keys": {"pv.kwp": {"low": 0, "high": 9}}})) for n in (4, 8))
+    assert small.dimensions[0].points == large.dimensions[0].points[:4]
+
+
+def test_batches_suit_the_cores_or_a_scheduler(tmp_path):
+    study = {"set": {"control.kind": "dp"}, "sweep": {"pv.kwp": {"start": 1, "stop": 8000, "step": 1}}}
+    config = Config(results_dir=str(tmp_path), studies={"a": study})
+    for on_cluster, (least_s, most_s) in ((False, (4, 35)), (True, (300, 610))):
+        batches = make_plan(config, 2, on_cluster).batches.values()
+        assert sum(batch.cases for batch in batches) == 16000
+        assert least_s < np.median([batch.seconds for batch in batches]) < most_s
+    assert not list(tmp_path.iterdir())

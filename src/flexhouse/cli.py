@@ -12,6 +12,7 @@ from rich.table import Table
 
 from flexhouse import __version__
 from flexhouse.errors import InputError, within
+from flexhouse.inspection import inspect
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -73,6 +74,18 @@ def run(
         print(f"Warning: {warning}", file=sys.stderr)
     if output:
         write_netcdf(dataset, output)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
+    """Make a ready workflow folder."""
+    from flexhouse.template import copy_workflow
+
+    copy_workflow(folder)
+    print(f"In {folder}, edit config/config.yaml and run: snakemake --cores 16")
+
+
+app.command()(inspect)
 
 
 def main() -> None:

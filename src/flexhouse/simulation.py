@@ -76,7 +76,7 @@ def _reference(scenario: Scenario, trajectory: Trajectory, own: _Outcome) -> _Ou
         bought_kw = np.minimum(trajectory["load_kw"], case.grid.import_limit_kw)  # its load ignores PV and battery
         bills = {
             "baseline_cost_eur": bill(scenario, own.grid_kw, case.tariff.baseline_buy or case.tariff.buy)["cost_eur"],
-            "grid_only_cost_eur": bill(scenario, bought_kw, case.tariff.buy)["cost_eur"],
+            "grid_only_cost_eur": bill(scenario, bought_kw, case.tariff.buy, with_pv=False)["cost_eur"],
         }
         _last_reference.clear()
         _last_reference[key] = _Outcome(own.grid_kw, own.figures | bills)

@@ -14,13 +14,14 @@ PLAN = plan_run(workflow, "config/config.yaml")
 RESULTS = Path(PLAN.results_dir)
 STORE = store_of(PLAN.results_dir)
 LOGS = RESULTS / "logs"
-ENVIRONMENT = "../../envs/environment.yaml"
 
 if not workflow.remote_exec:
-    logger.info(announcement(PLAN, workflow.resource_settings.cores or 1))
+    logger.info(announcement(PLAN, workflow))
 
-# Jobs use the interpreter that runs Snakemake, unless they get a conda environment of their own.
-PYTHON = "python" if workflow.deployment_settings.deployment_method else sys.executable
+# Jobs use the interpreter that runs Snakemake or, with `--sdm conda`, the environment made from that file.
+WITH_CONDA = bool(workflow.deployment_settings.deployment_method)
+ENVIRONMENT = "flexhouse" if WITH_CONDA else "../../envs/environment.yaml"
+PYTHON = "python" if WITH_CONDA else sys.executable
 JOB = shlex.quote(PYTHON) + " -m flexhouse.workflow"
 
 

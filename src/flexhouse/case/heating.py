@@ -119,7 +119,7 @@ class HeatPump(Section):
     min_load: Fraction = 0.0
     """Smallest share of that at which it runs; 1 for an on/off compressor."""
     min_run_minutes: Amount = 10.0
-    """It meets a smaller need by cycling only if one run within the step lasts this long."""
+    """In steps longer than this it meets a smaller need by cycling; in others it is on or off."""
     part_load_gain: Annotated[float, Field(ge=0, le=2)] = 0.0
     """Relative rise of the COP at the minimum load. Heat is linear in power between there and full load."""
     carnot_efficiency: Efficiency = 0.55

@@ -8,11 +8,12 @@ from flexhouse.control.shifting import best_starts
 from flexhouse.scenario import Scenario, Trajectory
 
 _STORES = {"battery": rules.BATTERY, "tank": rules.TANK, "hot_water_tank": rules.HOT_WATER_TANK}
+_HEATER_OFFERS = 3  # its heat throttles the compressor and the top-up, which frees a little more surplus
 
 
 def surplus_use(scenario: Scenario) -> rules.Surplus:
     case, settings = scenario.case, scenario.case.control.self_consumption
-    order = [_STORES[name] for name in settings.order] + [rules.HEATER] * settings.heater
+    order = [_STORES[name] for name in settings.order] + [rules.HEATER] * _HEATER_OFFERS * settings.heater
     present = rules.stores_present(scenario)
     return rules.offer([store for store in order if store in present], case.tank.max_c, case.hot_water_tank.max_c)
 

@@ -12,7 +12,7 @@ from flexhouse.plant import UNLIMITED
 from flexhouse.plant.appliances import appliance_kw
 from flexhouse.plant.battery import battery_step
 from flexhouse.plant.building import thermostat_kw
-from flexhouse.plant.heat import Heat, heat_step, open_valve_kw, tank_duty
+from flexhouse.plant.heat import Heat, heat_step, open_valve_kw, tank_duty, water_tank_step
 from flexhouse.plant.heat_pump import heat_from
 from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at
 from flexhouse.plant.step import advance
@@ -106,23 +106,24 @@ def _calls(calling: bool, temperature_c: float, setpoint_c: float, band_k: float
 @inline
 def _cut_out_c(plant: Plant, setpoint_c: float, band_k: float) -> float:
     """In short steps a thermostat switches between them; in long ones it cuts out within."""
-    return UNLIMITED if band_k > 0.0 and plant.step_h <= plant.pump.min_run_h else setpoint_c + 0.5 * band_k
+    return UNLIMITED if band_k > 0.0 and not plant.pump.cycles else setpoint_c + 0.5 * band_k
 
 
 @inline
-def backup_kw(plant: Plant, state: State, now: Now, room_kw: float, floor_c: float) -> float:
+def backup_kw(plant: Plant, state: State, now: Now, room_kw: float, busy_kw: float, floor_c: float) -> float:
     """Auxiliary heat without which the tank would end the step below the supply temperature."""
     tank, pump = plant.tank, plant.pump
-    duty, hottest_c = tank_duty(plant, state, now, room_kw, 0.0), max(floor_c, state.tank_c)
+    duty, hottest_c = tank_duty(plant, state, now, room_kw, busy_kw), max(floor_c, state.tank_c)
     water_kw = drawn(duty.water, hottest_c)
     needed_kw = duty.space.kw + water_kw + tank.loss_kw_k * (hottest_c - tank.ambient_c)
     needed_kw += (floor_c - state.tank_c) * tank.kwh_k / plant.step_h
-    if needed_kw <= min(pump.max_kw, pump.flow_kw_k * (pump.max_outlet_c - floor_c)) and duty.top_up_cop == 0.0:
+    if needed_kw <= min(duty.compressor_kw, pump.flow_kw_k * (pump.max_outlet_c - floor_c)) and duty.top_up_cop == 0.0:
         return 0.0  # the compressor manages at any COP
-    share = 1.0
+    free_kw = duty.compressor_kw
     if duty.top_up_cop > 0.0:
         lacking_kw = duty.water.kw - drawn(duty.water, min(floor_c, state.tank_c))
-        share = max(0.0, 1.0 - lacking_kw / (duty.top_up_cop * max(pump.max_kw, 1e-9)))
+        free_kw -= lacking_kw / duty.top_up_cop
+    share = max(free_kw, 0.0) / max(pump.max_kw, 1e-9)
     pump_kw = heat_from(pump, pump.max_kw, floor_c, now.source_c, pump.flow_kw_k)
     return needed_kw - share * max(0.0, min(pump_kw, pump.flow_kw_k * (pump.max_outlet_c - floor_c)))
 
@@ -142,7 +143,8 @@ def _with_more(plant: Plant, asked: Heating, heat: Heat, store: int, more_kw: fl
     if store == TANK:
         tank = Charge(heat.tank.compressor_kw + more_kw, heat.tank.heater_kw, 1.0, surplus.tank_c)
     elif store == HEATER:
-        tank = Charge(heat.tank.compressor_kw, heat.tank.heater_kw + more_kw, 1.0, surplus.tank_c)
+        compressor_kw = tank.compressor_kw if tank.compressor_kw < UNLIMITED else heat.tank.compressor_kw
+        tank = Charge(compressor_kw, heat.tank.heater_kw + more_kw, 1.0, surplus.tank_c)
     elif plant.water_tank.compressor_kw > 0.0:
         water = Charge(heat.water_tank.compressor_kw + more_kw, water.heater_kw, 1.0, surplus.water_tank_c)
     else:
@@ -194,22 +196,25 @@ def follow_steps(
         now, room_c, floor_c = at(series, k), schedule.room_c[k], thermostats.floor_c[k]
         room_kw = _room_kw(plant, state, now, room_c)
 
-        tank_on = floor_c > 0.0 or plant.preheat_effectiveness > 0.0 or not plant.building.present
-        if plant.tank.present:
-            tank_c = max(schedule.tank_c[k], floor_c + 0.5 * tank_band_k)
-            tank_calls = tank_on and _calls(tank_calls, state.tank_c, tank_c, tank_band_k)
-            heater_kw = backup_kw(plant, state, now, room_kw, floor_c) if now.heater_kw > 0.0 else 0.0
-            tank = Charge(UNLIMITED * tank_calls, heater_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
-        else:
-            cold = state.rooms.air_c < schedule.heater_below_c[k]
-            tank = Charge(UNLIMITED, UNLIMITED * (cold or not plant.building.present), 1.0, 0.0)
-
         water_c = schedule.water_tank_c[k]
         water_calls = _calls(water_calls, state.water_tank_c, water_c, water_band_k)
         water_calls = water_calls and state.water_tank_c < schedule.water_limit_c - 1e-6
         immersion = plant.water_tank.compressor_kw == 0.0 or state.water_tank_c < plant.tap_min_c
         stop_c = _cut_out_c(plant, min(water_c, schedule.water_limit_c - 0.5 * water_band_k), water_band_k)
         water = Charge(UNLIMITED * water_calls, UNLIMITED * (water_calls and immersion), 1.0, stop_c)
+
+        tank_on = floor_c > 0.0 or plant.preheat_effectiveness > 0.0 or not plant.building.present
+        if plant.tank.present:
+            tank_c = max(schedule.tank_c[k], floor_c + 0.5 * tank_band_k)
+            tank_calls = tank_on and _calls(tank_calls, state.tank_c, tank_c, tank_band_k)
+            heater_kw = 0.0
+            if now.heater_kw > 0.0:
+                busy_kw = water_tank_step(plant, state, now, water).compressor_kw if plant.water_tank.present else 0.0
+                heater_kw = backup_kw(plant, state, now, room_kw, busy_kw, floor_c)
+            tank = Charge(UNLIMITED * tank_calls, heater_kw, 1.0, _cut_out_c(plant, tank_c, tank_band_k))
+        else:
+            cold = state.rooms.air_c < schedule.heater_below_c[k]
+            tank = Charge(UNLIMITED, UNLIMITED * (cold or not plant.building.present), 1.0, 0.0)
 
         asked = Heating(tank, water, room_kw, room_c)
         free_kw = now.pv_kw - now.load_kw - machines_kw[k] - plant.battery.standby_kw

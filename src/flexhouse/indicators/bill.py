@@ -20,19 +20,19 @@ def _priced(grid_kw: Floats, buy_eur_kwh: Floats, sell_eur_kwh: Floats) -> float
     return total
 
 
-def _within_steps_eur(scenario: Scenario, grid_kw: Floats, buy: Price) -> float:
+def _within_steps_eur(scenario: Scenario, grid_kw: Floats, buy: Price, with_pv: bool) -> float:
     """What the timing of a measured load and PV within the steps adds, where prices are finer than the steps."""
     case, total = scenario.case, 0.0
     if (case.tariff.netting_minutes or 0) >= case.time.step_minutes:
         return total
-    for name, scale in (("load_kw", case.load.scale), ("pv_kw_per_kwp", -case.pv.kwp)):
+    for name, scale in (("load_kw", case.load.scale), ("pv_kw_per_kwp", -case.pv.kwp * with_pv)):
         if (covariance := spot_covariance_eur_h(scenario.given, name)) is not None:
             for price, steps in ((buy, grid_kw > 1e-9), (case.tariff.sell, grid_kw < -1e-9)):
                 total += scale * price.spot_factor * (1 + price.vat) * float(covariance[steps].sum())
     return total * case.tariff.spot_amplification * scenario.axis.step_h
 
 
-def bill(scenario: Scenario, grid_kw: Floats, buy: Price) -> Figures:
+def bill(scenario: Scenario, grid_kw: Floats, buy: Price, with_pv: bool = True) -> Figures:
     """Imports at the given price less exports (Delgado et al. eq. 3), and the monthly charges."""
     axis, tariff = scenario.axis, scenario.case.tariff
     netted_kw, peak_eur, fixed_eur = grid_kw, 0.0, 0.0
@@ -40,7 +40,7 @@ def bill(scenario: Scenario, grid_kw: Floats, buy: Price) -> Figures:
         edges = axis.block_edges(60 * tariff.netting_minutes)
         netted_kw = np.repeat(block_means(grid_kw, edges), np.diff(edges))
     energy_eur = _priced(netted_kw, price_eur_kwh(scenario.given, tariff, buy), scenario.sell_eur_kwh) * axis.step_h
-    energy_eur += _within_steps_eur(scenario, grid_kw, buy)
+    energy_eur += _within_steps_eur(scenario, grid_kw, buy, with_pv)
     if tariff.monthly_fee_eur or tariff.peak_eur_kw:
         months = billing_months(axis, tariff.peak_minutes)
         peaks_kw = np.maximum.reduceat(block_means(grid_kw, months.peak_edges), months.first_peak).clip(min=0)

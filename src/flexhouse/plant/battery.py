@@ -83,12 +83,7 @@ def ac_kw_for(battery: Battery, energy_kwh: float, rate_kw: float) -> float:
 
 @inline
 def battery_step(battery: Battery, energy_kwh: float, ac_kw: float, hours: float) -> tuple[float, float]:
-    """The AC power that the battery really takes, and its energy afterwards (eqs. S14, 13, 14).
-
-    A battery below its minimum charges back to it first.
-    """
-    if energy_kwh < 0.0:
-        ac_kw = max(ac_kw, ac_kw_for(battery, energy_kwh, -energy_kwh / hours))
+    """The AC power that the battery really takes, and its energy afterwards (eqs. S14, 13, 14)."""
     ac_kw = clip(ac_kw, -battery.max_discharge_kw, battery.max_charge_kw)
     after_kwh = energy_kwh + hours * stored_kw(battery, energy_kwh, ac_kw)
     within_kwh = clip(after_kwh, min(energy_kwh, 0.0), battery.usable_kwh)

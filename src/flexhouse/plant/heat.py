@@ -7,7 +7,7 @@ from flexhouse.plant import UNLIMITED
 from flexhouse.plant.building import emitter_c
 from flexhouse.plant.heat_pump import cop
 from flexhouse.plant.model import Heating, Now, Plant, State
-from flexhouse.plant.tank import Draw, Duty, Flows, Tank, direct_step, drawn, tank_step
+from flexhouse.plant.tank import Charge, Draw, Duty, Flows, Tank, direct_step, drawn, tank_step
 
 COIL_DROP_K = 5.0  # across the coil that the compressor heats hot water through, eq. S11
 
@@ -50,6 +50,11 @@ def water_tank_duty(plant: Plant, state: State, now: Now) -> Duty:
 
 
 @inline
+def water_tank_step(plant: Plant, state: State, now: Now, charge: Charge) -> Flows:
+    return tank_step(plant.water_tank, plant.pump, water_tank_duty(plant, state, now), charge, state.water_tank_c)
+
+
+@inline
 def tank_duty(plant: Plant, state: State, now: Now, room_kw: float, busy_kw: float) -> Duty:
     """The heating tank serves the rooms (eqs. S8, S9) and preheats hot water.
 
@@ -67,7 +72,7 @@ def tank_duty(plant: Plant, state: State, now: Now, room_kw: float, busy_kw: flo
     elif plant.variable_condensing and plant.delivery_c + COIL_DROP_K <= plant.pump.max_outlet_c:
         top_up_cop = cop(plant.pump, plant.delivery_c + COIL_DROP_K, now.source_c)
     free_kw = max(0.0, plant.pump.max_kw - busy_kw)
-    if busy_kw > 0.0 and plant.step_h <= plant.pump.min_run_h:  # too short a step to take turns in
+    if busy_kw > 0.0 and plant.pump.min_kw > 0.0 and not plant.pump.cycles:  # too short a step to take turns in
         free_kw = 0.0
     return Duty(_stable(plant.tank, space), water, now.source_c, free_kw, now.heater_kw, top_up_cop)
 
@@ -82,12 +87,11 @@ def heat_step(plant: Plant, state: State, now: Now, asked: Heating) -> Heat:
     """What the heat side does when asked, before the grid's limit."""
     water, unmet_kw = Flows(state.water_tank_c, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0
     if plant.water_tank.present:
-        duty = water_tank_duty(plant, state, now)
-        water = tank_step(plant.water_tank, plant.pump, duty, asked.water_tank, state.water_tank_c)
-        unmet_kw = duty.space.kw - water.space_kw
+        water = water_tank_step(plant, state, now, asked.water_tank)
+        unmet_kw = water_tank_duty(plant, state, now).space.kw - water.space_kw
     duty = tank_duty(plant, state, now, asked.room_kw, water.compressor_kw)
     if plant.tank.present:
         tank = tank_step(plant.tank, plant.pump, duty, asked.tank, state.tank_c)
     else:
-        tank = direct_step(plant.pump, duty, asked.tank, now.supply_c, plant.step_h)
+        tank = direct_step(plant.pump, duty, asked.tank, now.supply_c)
     return Heat(tank, water, unmet_kw, electric_kw(tank) + electric_kw(water))

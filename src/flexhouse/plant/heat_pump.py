@@ -14,7 +14,7 @@ from flexhouse.plant import KELVIN, WATER_KJ_KG_K
 class HeatPump(NamedTuple):
     max_kw: float
     min_kw: float
-    min_run_h: float
+    cycles: bool  # a step is long enough to switch on and off within
     part_load_gain: float
     part_load_slope: float
     carnot_efficiency: float
@@ -28,12 +28,12 @@ class HeatPump(NamedTuple):
     heater_kw: float
 
 
-def build_heat_pump(spec: heating.HeatPump) -> HeatPump:
+def build_heat_pump(spec: heating.HeatPump, cycles: bool) -> HeatPump:
     gain = spec.part_load_gain
     return HeatPump(
         max_kw=spec.compressor_kw,
         min_kw=spec.compressor_kw * spec.min_load,
-        min_run_h=spec.min_run_minutes / 60,
+        cycles=cycles,
         part_load_gain=gain,
         part_load_slope=gain * spec.min_load / (1 - spec.min_load) if gain else 0.0,
         carnot_efficiency=spec.carnot_efficiency,
@@ -113,22 +113,23 @@ def compress(
     inlet_c: float,
     source_c: float,
     flow_kw_k: float,
-    hours: float,
+    share: float,
 ) -> tuple[float, float]:
     """Mean electric power and heat, using at most `power_kw` to give at most `wanted_kw`.
 
     The compressor throttles to keep its outlet limit (eq. 10). Below its minimum load it cycles if
-    `hours` leaves room for a run, and otherwise stays off.
+    the step is long enough, and otherwise stays off. It has `share` of the time for this.
     """
     outlet_kw = flow_kw_k * (pump.max_outlet_c - inlet_c)
     heat_kw = max(0.0, min(wanted_kw, outlet_kw)) if power_kw > 0.0 else 0.0
     used_kw = power_for(pump, heat_kw, inlet_c, source_c, flow_kw_k)
     if used_kw > power_kw:
         used_kw, heat_kw = power_kw, heat_from(pump, power_kw, inlet_c, source_c, flow_kw_k)
-    if pump.min_kw > 0.0 and 0.0 < used_kw < pump.min_kw * (1.0 - 1e-9):
-        least_kw = heat_from(pump, pump.min_kw, inlet_c, source_c, flow_kw_k)
-        duty = min(heat_kw / least_kw, power_kw / pump.min_kw)
-        if duty * hours < pump.min_run_h or least_kw > outlet_kw:
+    min_kw = pump.min_kw * share
+    if pump.min_kw > 0.0 and 0.0 < used_kw < min_kw * (1.0 - 1e-9):
+        least_kw = heat_from(pump, min_kw, inlet_c, source_c, flow_kw_k)
+        if not pump.cycles or least_kw > outlet_kw:
             return 0.0, 0.0
-        return duty * pump.min_kw, duty * least_kw
+        duty = min(heat_kw / least_kw, power_kw / min_kw)
+        return duty * min_kw, duty * least_kw
     return used_kw, heat_kw

@@ -106,9 +106,11 @@ def build_plant(case: Case, step_h: float) -> Plant:
     export_limit_kw = grid.import_limit_kw if grid.export_limit_kw is None else grid.export_limit_kw
     if grid.export_limit_kw_per_kwp is not None:
         export_limit_kw = min(export_limit_kw, grid.export_limit_kw_per_kwp * case.pv.kwp)
+    # A given demand with no tank cannot wait for a run, so the loop's own water is taken to bridge the cycles.
+    unbuffered = case.space_heating.kind == "demand" and not case.tank.volume_m3
     return Plant(
         step_h=step_h,
-        pump=build_heat_pump(case.heat_pump),
+        pump=build_heat_pump(case.heat_pump, unbuffered or case.time.step_minutes > case.heat_pump.min_run_minutes),
         tank=build_tank(case.tank, case.heat_pump, step_h),
         water_tank=build_tank(case.hot_water_tank, case.heat_pump, step_h),
         building=build_building(case.building, step_h, case.space_heating.kind == "building"),

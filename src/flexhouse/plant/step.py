@@ -3,7 +3,7 @@
 from flexhouse.inputs.signal import Floats
 from flexhouse.jit import clip, inline
 from flexhouse.plant import WATER_KJ_KG_K
-from flexhouse.plant.battery import battery_step
+from flexhouse.plant.battery import ac_kw_for, battery_step
 from flexhouse.plant.building import building_step
 from flexhouse.plant.heat import Heat, heat_step
 from flexhouse.plant.model import Exchange, Heating, Now, Plant, State
@@ -47,6 +47,8 @@ def advance(
         load_kw = now.load_kw + appliance_kw + heat.electric_kw
         net_kw = load_kw + battery.standby_kw - now.pv_kw
         ac_kw = clip(exchange.grid_kw - net_kw, exchange.battery_min_kw, exchange.battery_max_kw)
+        if state.battery_kwh < 0.0:  # below its minimum, it charges back to that
+            ac_kw = max(ac_kw, ac_kw_for(battery, state.battery_kwh, -state.battery_kwh / hours))
         # The battery keeps the exchange within the grid's limits (eq. 18) before anything else gives way.
         ac_kw = clip(ac_kw, -plant.export_limit_kw - net_kw - now.pv_kw, plant.import_limit_kw - net_kw)
         ac_kw, battery_kwh = battery_step(battery, state.battery_kwh, ac_kw, hours)

@@ -118,7 +118,7 @@ def substep(tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, temperature_
     share = 1.0 - turn_kw * (1.0 / max(pump.max_kw, 1e-9))
     flow_kw_k = max(pump.flow_kw_k * clip(charge.flow_fraction, 0.0, 1.0) * share, 1e-9)
     power_kw = clip(charge.compressor_kw, 0.0, duty.compressor_kw - turn_kw)
-    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, temperature_c, duty.source_c, flow_kw_k, tank.substep_h)
+    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, temperature_c, duty.source_c, flow_kw_k, share)
     carried_kw = UNLIMITED if tank.immersed else flow_kw_k * (tank.max_c - temperature_c)  # eqs. S3, 11
     heater_kw = max(0.0, min(charge.heater_kw, duty.heater_kw, min(wanted_kw, carried_kw) - heat_kw))
 
@@ -157,13 +157,13 @@ def tank_step(tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, temperatur
 
 
 @inline
-def direct_step(pump: HeatPump, duty: Duty, charge: Charge, supply_c: float, hours: float) -> Flows:
+def direct_step(pump: HeatPump, duty: Duty, charge: Charge, supply_c: float) -> Flows:
     """With no tank, the heat pump feeds the heating loop at its supply temperature."""
     turn_kw, top_up_kw = top_up(duty, duty.water.kw)
     wanted_kw = drawn(duty.space, supply_c)
     power_kw = clip(charge.compressor_kw, 0.0, duty.compressor_kw - turn_kw)
     no_rise_kw_k = 1e4  # supply_c is the outlet temperature already
-    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, supply_c, duty.source_c, no_rise_kw_k, hours)
+    power_kw, heat_kw = compress(pump, power_kw, wanted_kw, supply_c, duty.source_c, no_rise_kw_k, 1.0)
     heater_kw = max(0.0, min(charge.heater_kw, duty.heater_kw, wanted_kw - heat_kw))
     all_heat_kw = heat_kw + turn_kw * duty.top_up_cop
     return Flows(0.0, power_kw, heater_kw, turn_kw, top_up_kw, all_heat_kw, heat_kw + heater_kw, 0.0, 0.0)

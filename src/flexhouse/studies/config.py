@@ -17,6 +17,19 @@ S = TypeVar("S", bound=Section)
 Keys = Annotated[dict[str, Any], BeforeValidator(lambda keys: {} if keys is None else keys)]
 
 
+class Sample(Section):
+    """Points spread over many keys at once. They make the dimension `sample`."""
+
+    method: Literal["sobol", "latin_hypercube"] = "sobol"
+    """A larger Sobol sample keeps the points of a smaller one."""
+    count: Annotated[int, Field(ge=1)]
+    """Number of points."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Seed of the sample."""
+    keys: Annotated[dict[str, Any], Field(min_length=1)]
+    """For each dotted key, `{low, high}` or a list of choices."""
+
+
 class Study(Section):
     """A house, and what is varied in it."""
 
@@ -28,6 +41,10 @@ class Study(Section):
     """Keys of a case that are fixed for the study."""
     sweep: Keys = Field(default_factory=dict)
     """The dimensions: a key with its values, or a name of your own with a list of bundles of keys."""
+    sample: Sample | None = None
+    """Sampled keys, crossed with the dimensions of `sweep`."""
+    exclude: list[dict[str, Any]] = Field(default_factory=list)
+    """Combinations to leave out, such as `{pv.kwp: 0, battery.capacity_kwh: [5, 10]}`."""
     timeseries: Literal["best", "all", "none"] | list[dict[str, Any]] = "best"
     """Cases whose time series are kept: the cheapest, all, none, or those that match one of a list of
     selections such as `{pv.kwp: 9, control.kind: [reference, dp]}`."""

@@ -4,8 +4,10 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
 from itertools import product
-from math import prod
+from math import isfinite, prod
 from typing import Any
 
 from flexhouse.case import Case, Overrides, flatten
@@ -24,7 +26,7 @@ class Dimension:
     labels: list[Any]
     points: list[Overrides]
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         """The keys of a case that it sets."""
         return list(dict.fromkeys(key for point in self.points for key in point))
@@ -44,6 +46,28 @@ def as_text(value: Any) -> str:
 def check_size(cases: int) -> None:
     if cases > MAX_CASES:
         raise InputError(f"that makes {cases:,} cases, and the limit is {MAX_CASES:,}. Give fewer values, or `sample`.")
+
+
+def _with_ranges_listed(value: Any, place: str) -> Any:
+    """Every `{start, stop, step}` as its list of values, with `stop` if it falls on a step."""
+    if isinstance(value, list):
+        return [_with_ranges_listed(item, place) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "stop" not in value:
+        return {key: _with_ranges_listed(item, f"{place}.{key}") for key, item in value.items()}
+    numbers = [value.get(key) for key in ("start", "stop", "step")]
+    if len(value) != 3 or not all(
+        isinstance(n, int | float) and not isinstance(n, bool) and isfinite(n) for n in numbers
+    ):
+        raise InputError(f"{place}: a range has the three numbers start, stop and step.")
+    start, stop, step = (Decimal(str(number)) for number in numbers)  # so that 0.1 + 0.2 is 0.3
+    if not step or (stop - start) / step < 0:
+        raise InputError(f"{place}: a step of {step} does not lead from {start} to {stop}. Change it.")
+    with within(place):
+        check_size(count := int((stop - start) / step) + 1)
+    kind = int if all(isinstance(number, int) for number in numbers) else float
+    return [kind(start + i * step) for i in range(count)]
 
 
 def _is_several(key: str, value: Any) -> bool:
@@ -97,9 +121,11 @@ def _dimensions(name: str, values: Any) -> list[Dimension]:
         return [_of_key(name, values)]
 
 
-def parse_dimensions(sweep: dict[str, Any]) -> list[Dimension]:
-    """The dimensions of a study's `sweep`, in its order."""
+def parse_dimensions(sweep: dict[str, Any], sampled: Dimension | None) -> list[Dimension]:
+    """The dimensions of a study's `sweep`, in its order, and then that of its sample."""
+    sweep = _with_ranges_listed(sweep, "sweep")
     dimensions = [found for name, values in sweep.items() for found in _dimensions(name.strip(), values)]
+    dimensions += [sampled] if sampled else []
     check_size(prod(len(dimension.points) for dimension in dimensions))
     setters: dict[str, str] = {}
     taken = set(_RESERVED)

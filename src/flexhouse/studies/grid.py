@@ -13,6 +13,7 @@ from flexhouse.case import Case, Overrides, build_case, flatten
 from flexhouse.errors import InputError, nearest, within
 from flexhouse.studies.config import Study
 from flexhouse.studies.dimensions import Dimension, as_text, parse_dimensions, variable_name
+from flexhouse.studies.sampling import sample_dimension
 
 Mask = NDArray[np.bool_]
 
@@ -25,7 +26,7 @@ class Grid:
 
     @cached_property
     def dimensions(self) -> list[Dimension]:
-        return parse_dimensions(self.study.sweep)
+        return parse_dimensions(self.study.sweep, sample_dimension(self.study.sample) if self.study.sample else None)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -51,8 +52,14 @@ class Grid:
         return ", ".join(parts) or self.study.house
 
     def cases(self) -> Iterator[tuple[int, Overrides, Case]]:
-        """Each case, validated."""
+        """Each case that is not excluded, validated."""
+        with within("exclude"):
+            excluded = self.matching(self.study.exclude).tolist()
+            if all(excluded):
+                raise InputError("that leaves no case. Exclude fewer.")
         for number, points in enumerate(product(*(dimension.points for dimension in self.dimensions))):
+            if excluded[number]:
+                continue
             overrides = self.fixed.copy()
             for point in points:
                 overrides.update(point)

@@ -56,6 +56,8 @@ class Plan:
 
     def save(self) -> None:
         store = store_of(self.results_dir)
+        for partial in Path(self.results_dir).glob("*/.*.partial"):  # left by a run that was killed
+            partial.unlink(missing_ok=True)
         for name, order in self.orders.items():
             write_text(store / name, json.dumps(order))
         studies = {folder: asdict(study) for folder, study in self.studies.items()}

@@ -30,6 +30,7 @@ def simulate(output: str) -> None:
 
     tasks = json.loads(Path(output).with_suffix(".json").read_text())
     write_batch(Path(output), (run_task(Task(*task)) for task in tasks))
+    print(f"flexhouse: simulated {len(tasks):,} more.")
 
 
 def gather(order: str, folder: str) -> None:

@@ -27,15 +27,21 @@ def plan_run(workflow: Any, default_config: str) -> Plan:
         sys.exit(f"Error: {error}")
 
 
-def announcement(plan: Plan, cores: int) -> str:
+def announcement(plan: Plan, workflow: Any) -> str:
     """How much there is to do, and about how long it takes."""
     cases, new = sum(s.cases for s in plan.studies.values()), sum(b.cases for b in plan.batches.values())
-    text = f"flexhouse: {cases:,} cases in {len(plan.studies)} {'study' if len(plan.studies) == 1 else 'studies'}; "
+    text = f"flexhouse: {_counted(cases, 'case', 'cases')} in {_counted(len(plan.studies), 'study', 'studies')}; "
     if not new:
         return text + "all are simulated already."
-    seconds = sum(batch.seconds for batch in plan.batches.values()) / min(usable_cores(cores), len(plan.batches))
+    resources, each_s = workflow.resource_settings, [batch.seconds for batch in plan.batches.values()]
+    seconds = max(sum(each_s) / (resources.nodes or usable_cores(resources.cores or 1)), *each_s)
     length = f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
-    return text + f"{new:,} simulations to run in {len(plan.batches)} batches, about {length}."
+    batches = _counted(len(each_s), "batch", "batches")
+    return text + f"{_counted(new, 'simulation', 'simulations')} to run in {batches}, about {length} without figures."
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count:,} {one if count == 1 else several}"
 
 
 def save(plan: Plan) -> None:

@@ -129,7 +129,7 @@ def _choose(
     for refined in range(2 if path > 1 else 1):
         if refined:
             free_kw = -fixed_net_kw(problem, b) - graph.power_kw[best.edge] - best.battery_kw
-            count = _refine(listed, trials, path, best.trial, plant.pump.min_kw, after.low_c, free_kw)
+            count = _refine(listed, trials, path, best.trial, store.least_kw, after.low_c, free_kw)
         for j in range(count):
             trials.temperature_c[j] = start_c
         step_trials(store.tank, plant.pump, duty, problem.series.supply_c[b], trials, count)

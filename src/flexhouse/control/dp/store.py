@@ -29,6 +29,7 @@ class Store(NamedTuple):
     low_c: Floats  # at each boundary
     top_c: float
     nodes: Ints
+    least_kw: float  # the lowest mean power of a compressor that runs
     compressor_kw: Floats  # the grid of powers, from 0
     heater_kw: Floats
 
@@ -71,13 +72,15 @@ def build_store(scenario: Scenario, plant: Plant, series: Series, floor_c: Float
     top_c = tank.max_c if tank.heater_kw else min(tank.max_c, max(plant.pump.max_outlet_c, start_c))
     lowest_c = scenario.case.hot_water_tank.min_c if is_water else min(plant.cold_c, tank.ambient_c)
     low_c = np.minimum(np.maximum(np.append(series.supply_c[0], floor_c), lowest_c), top_c - 1.0)
+    least_kw = 0.0 if plant.pump.cycles else min(plant.pump.min_kw, tank.compressor_kw)
     store = Store(
         tank=tank,
         is_water_tank=is_water,
         low_c=low_c,
         top_c=top_c,
         nodes=np.ones(len(low_c), np.int64),
-        compressor_kw=_powers(min(plant.pump.min_kw, tank.compressor_kw), tank.compressor_kw, settings.power_step_kw),
+        least_kw=least_kw,
+        compressor_kw=_powers(least_kw, tank.compressor_kw, settings.power_step_kw),
         heater_kw=_powers(0.0, tank.heater_kw, settings.power_step_kw),
     )
     if tank.present:
@@ -129,7 +132,7 @@ def put(controls: Controls, u: int, compressor_kw: float, heater_kw: float, flow
 
 
 @inline
-def list_controls(store: Store, min_kw: float, heater_kw: float, waste: bool, out: Controls) -> tuple[int, int]:
+def list_controls(store: Store, heater_kw: float, waste: bool, out: Controls) -> tuple[int, int]:
     """Fill `out`; return how many lie on the efficient path, and how many there are in all.
 
     For a given electric power, full flow with the compressor first gives the most heat. That path, up
@@ -151,7 +154,7 @@ def list_controls(store: Store, min_kw: float, heater_kw: float, waste: bool, ou
                     count = put(out, count, compressor_kw, kw, flow / FLOWS)
     else:
         for h in range(1, len(heaters)):
-            if heaters[h] < min_kw:
+            if heaters[h] < store.least_kw:
                 count = put(out, count, 0.0, heaters[h], 1.0)
     return path, count
 
@@ -170,8 +173,8 @@ def _substep_all(tank: Tank, pump: HeatPump, duty: Duty, trials: Trials, count: 
 def step_trials(tank: Tank, pump: HeatPump, duty: Duty, supply_c: float, trials: Trials, count: int) -> None:
     """Take each trial through one block with the plant's own equations."""
     if not tank.present:
-        hours, charge = tank.substeps * tank.substep_h, Charge(UNLIMITED, UNLIMITED, 1.0, UNLIMITED)
-        trials.electric_kw[0] = electric_kw(direct_step(pump, duty, charge, supply_c, hours))
+        charge = Charge(UNLIMITED, UNLIMITED, 1.0, UNLIMITED)
+        trials.electric_kw[0] = electric_kw(direct_step(pump, duty, charge, supply_c))
         return
     count = (count + _BATCH - 1) // _BATCH * _BATCH
     for j in range(count):

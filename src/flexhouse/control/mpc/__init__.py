@@ -8,24 +8,36 @@ import numpy as np
 from flexhouse.case.controls import block_minutes
 from flexhouse.control import thermostats as rules
 from flexhouse.control.curtailment import curtail_below_kw
+from flexhouse.control.mpc.appliances import choose_starts
 from flexhouse.control.mpc.electric import ElectricSide
 from flexhouse.control.mpc.heat import HeatSide
 from flexhouse.control.mpc.integrality import branch_and_bound
-from flexhouse.control.mpc.outlook import outlooks
+from flexhouse.control.mpc.outlook import Outlooks
 from flexhouse.control.mpc.peak_charge import PeakCharge
 from flexhouse.control.mpc.programme import Programme
 from flexhouse.control.self_consumption import surplus_use
-from flexhouse.control.shifting import cheapest_starts
 from flexhouse.inputs.signal import Floats
-from flexhouse.jit import kernel
+from flexhouse.jit import inline, kernel
 from flexhouse.plant import UNLIMITED
 from flexhouse.plant.appliances import appliance_kw
 from flexhouse.plant.heat import heat_step
-from flexhouse.plant.model import Exchange, Heating, Plant, Series, State, at, build_plant
+from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at, build_plant
 from flexhouse.plant.record import Record
 from flexhouse.plant.step import advance
 from flexhouse.plant.tank import Charge
 from flexhouse.scenario import Scenario, Trajectory
+
+
+@inline
+def _serving_demand(plant: Plant, state: State, now: Now, planned: Heating, floor_c: float) -> Heating:
+    """The plan if it keeps the supply temperature; else a thermostat at that; else all that the compressor has."""
+    tank = planned.tank if plant.tank.present else Charge(UNLIMITED, UNLIMITED, 1.0, 0.0)
+    for stop_c in (floor_c, UNLIMITED):
+        asked = Heating(tank, planned.water_tank, planned.room_kw, planned.room_setpoint_c)
+        if not plant.tank.present or heat_step(plant, state, now, asked).tank.temperature_c >= floor_c - 1e-9:
+            break
+        tank = Charge(UNLIMITED, rules.backup_kw(plant, state, now, 0.0, 0.0, floor_c), 1.0, stop_c)
+    return Heating(tank, planned.water_tank, planned.room_kw, planned.room_setpoint_c)
 
 
 @kernel
@@ -45,12 +57,7 @@ def _carry_out(
     for k in range(first, last):
         now, asked = at(series, k), planned
         if floor_c[k] > 0.0 and not plant.building.present:
-            tank = Charge(UNLIMITED, UNLIMITED, 1.0, 0.0)
-            if plant.tank.present:
-                tank = planned.tank
-                if heat_step(plant, state, now, planned).tank.temperature_c < floor_c[k]:
-                    tank = Charge(UNLIMITED, rules.backup_kw(plant, state, now, 0.0, floor_c[k]), 1.0, floor_c[k])
-            asked = Heating(tank, planned.water_tank, planned.room_kw, planned.room_setpoint_c)
+            asked = _serving_demand(plant, state, now, planned, floor_c[k])
         state = advance(plant, state, now, machines_kw[k], asked, exchange, rows, k)
     return state
 
@@ -59,9 +66,9 @@ def run(scenario: Scenario) -> Trajectory:
     case, axis, settings = scenario.case, scenario.axis, scenario.case.control.mpc
     minutes = block_minutes(settings.interval_minutes, case.time.step_minutes)
     edges, ahead = axis.block_edges(60 * minutes), ceil(settings.horizon_hours * 60 / minutes)
-    starts = scenario.usual_starts
+    views, starts = Outlooks(scenario, edges, 1440 // minutes), scenario.usual_starts
     if case.appliances.shift:
-        starts = [cheapest_starts(runs, scenario.buy_eur_kwh) for runs in scenario.runs]
+        starts = [choose_starts(runs, edges, views.marginal_price) for runs in scenario.runs]
     machines_kw, rows = appliance_kw(axis.steps, scenario.runs, starts), scenario.empty_rows()
 
     programme, coarse = Programme(ahead), build_plant(case, minutes / 60)
@@ -80,8 +87,8 @@ def run(scenario: Scenario) -> Trajectory:
     fallback = rules.thermostats_of(scenario), rules.usual_schedule(scenario), surplus_use(scenario)
     plant, state, series, fallbacks = scenario.plant, scenario.state, scenario.series, 0
     curtail_kw = np.minimum.reduceat(curtail_below_kw(scenario), edges[:-1])
-    views = outlooks(scenario, edges, machines_kw, 1440 // minutes, ahead)
-    for (first, last), outlook, below_kw in zip(pairwise(edges.tolist()), views, curtail_kw.tolist(), strict=True):
+    intervals = pairwise(edges.tolist()), views.each(starts, ahead), curtail_kw.tolist()
+    for (first, last), outlook, below_kw in zip(*intervals, strict=True):
         heat.update(state, outlook)
         electric.update(state, outlook)
         if peak:

@@ -49,6 +49,7 @@ class Circuit:
             programme.columns(upper=tank.compressor_kw),
             programme.columns(upper=tank.heater_kw),
         )
+        self.least_kw = plant.pump.min_kw * (tank.present and tank.compressor_kw > 0 and not plant.pump.cycles)
         self.lacking = programme.columns(cost=penalty * hours)  # eq. 14
         terms = [(1.0, self.compressor), (1.0, self.heater), *((-share, kw) for share, kw in draws)]
         if tank.present:
@@ -90,7 +91,7 @@ class Circuit:
     def charge(self, solution: Solution) -> Charge:
         """The first interval, without the solver's rounding."""
         kw = solution.values[self.compressor[0]]
-        kw = max(kw, self.pump.min_kw) if kw > 1e-5 else 0.0
+        kw = max(kw, self.least_kw) if kw > 1e-5 else 0.0
         return Charge(kw if self.tank.present else UNLIMITED, solution.values[self.heater[0]], 1.0, UNLIMITED)
 
 
@@ -168,9 +169,7 @@ class HeatSide:
         circuits = [circuit for circuit in (self.heating, self.water) if circuit]
         self.electric += [(1.0, kw) for circuit in circuits for kw in (circuit.compressor, circuit.heater)]
         self.conditions: list[Condition] = [
-            OffOrAbove(circuit.compressor, plant.pump.min_kw)
-            for circuit in circuits
-            if circuit.tank.present and circuit.tank.compressor_kw and plant.pump.min_kw
+            OffOrAbove(circuit.compressor, circuit.least_kw) for circuit in circuits if circuit.least_kw
         ]
 
     def update(self, state: State, outlook: Outlook) -> None:

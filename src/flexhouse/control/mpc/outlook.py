@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexhouse.control.forecasts import Forecast, Forecaster, prices_known
+from flexhouse.control.mpc.appliances import expected_power
 from flexhouse.inputs.axis import block_means
 from flexhouse.inputs.signal import Floats, Ints
 from flexhouse.scenario import Scenario
@@ -17,7 +18,7 @@ class Outlook(NamedTuple):
     """A value for each interval of the horizon."""
 
     pv_kw: Floats
-    load_kw: Floats  # with the appliances, whose schedule is known
+    load_kw: Floats  # with the appliances
     hot_water_kw: Floats
     space_heat_kw: Floats
     supply_c: Floats
@@ -30,37 +31,51 @@ class Outlook(NamedTuple):
     sell_eur_kwh: Floats
 
 
-def _forecasts(scenario: Scenario, edges: Ints, appliance_kw: Floats, forecaster: Forecaster) -> list[Forecast]:
-    settings, series = scenario.case.control.mpc, scenario.series
-    known = prices_known(scenario.axis, edges, settings.publish_hour)
+class Outlooks:
+    """Forecasts, real or ideal, for the intervals between `edges`."""
 
-    def of(values: Floats, real: Callable[[Floats], Forecast]) -> Forecast:
-        method = forecaster.ideal if settings.forecast == "ideal" else real
-        return method(block_means(values, edges))
+    def __init__(self, scenario: Scenario, edges: Ints, per_day: int) -> None:
+        self.scenario, self.edges, self.per_day = scenario, edges, per_day
 
-    def published(prices: Floats) -> Forecast:
-        return forecaster.published(prices, known)
+    def _forecasts(self, ahead: int) -> dict[str, Forecast]:
+        """By the fields of `Outlook`, with the household's load alone."""
+        scenario, forecaster = self.scenario, Forecaster(self.per_day, ahead)
+        settings, series = scenario.case.control.mpc, scenario.series
+        known, ideal = prices_known(scenario.axis, self.edges, settings.publish_hour), settings.forecast == "ideal"
 
-    household, machines = of(series.load_kw, forecaster.blended), of(appliance_kw, published)
-    return [
-        of(series.pv_kw, forecaster.pv),
-        lambda now: household(now) + machines(now),
-        of(series.hot_water_kw, forecaster.hot_water),
-        of(series.space_heat_kw, forecaster.blended),
-        of(series.supply_c, forecaster.blended),
-        of(scenario.floor_c if settings.forecast == "ideal" else series.supply_c, forecaster.blended),
-        of(series.outdoor_c, forecaster.blended),
-        of(series.source_c, forecaster.blended),
-        of(series.gains_kw, forecaster.daily),
-        of(series.heater_kw, forecaster.ideal),  # the lock-out goes by the calendar
-        of(scenario.buy_eur_kwh, published),
-        of(scenario.sell_eur_kwh, published),
-    ]
+        def of(values: Floats, real: Callable[[Floats], Forecast]) -> Forecast:
+            return (forecaster.ideal if ideal else real)(block_means(values, self.edges))
 
+        def published(prices: Floats) -> Forecast:
+            return forecaster.published(prices, known)
 
-def outlooks(scenario: Scenario, edges: Ints, appliance_kw: Floats, per_day: int, ahead: int) -> Iterator[Outlook]:
-    """The outlook at the start of each interval between `edges`."""
-    forecasts = _forecasts(scenario, edges, appliance_kw, Forecaster(per_day, ahead))
-    for first in range(0, len(edges) - 1, _CHUNK):
-        now = np.arange(first, min(first + _CHUNK, len(edges) - 1))
-        yield from map(Outlook._make, zip(*(forecast(now) for forecast in forecasts), strict=True))
+        persisting = "load_kw", "space_heat_kw", "supply_c", "outdoor_c", "source_c"
+        return {name: of(getattr(series, name), forecaster.blended) for name in persisting} | {
+            "pv_kw": of(series.pv_kw, forecaster.pv),
+            "hot_water_kw": of(series.hot_water_kw, forecaster.hot_water),
+            "floor_c": of(scenario.floor_c if ideal else series.supply_c, forecaster.blended),
+            "gains_kw": of(series.gains_kw, forecaster.daily),
+            "heater_kw": of(series.heater_kw, forecaster.ideal),  # the lock-out goes by the calendar
+            "buy_eur_kwh": of(scenario.buy_eur_kwh, published),
+            "sell_eur_kwh": of(scenario.sell_eur_kwh, published),
+        }
+
+    def marginal_price(self, ahead: int, kw: float) -> Forecast:
+        """The mean price of `kw` more load: the selling price as far as surplus PV covers it."""
+        forecasts = self._forecasts(ahead)
+
+        def forecast(now: Ints) -> Floats:
+            pv, load, buy, sell = (forecasts[name](now) for name in ("pv_kw", "load_kw", "buy_eur_kwh", "sell_eur_kwh"))
+            return buy + np.clip((pv - load) / max(kw, 1e-9), 0, 1) * (sell - buy)
+
+        return forecast
+
+    def each(self, starts: list[Ints], ahead: int) -> Iterator[Outlook]:
+        """The outlook at the start of each interval, given the appliances' starts."""
+        forecasts, count = self._forecasts(ahead), len(self.edges) - 1
+        machines = [expected_power(*pair, self.edges, ahead) for pair in zip(self.scenario.runs, starts, strict=True)]
+        for first in range(0, count, _CHUNK):
+            now = np.arange(first, min(first + _CHUNK, count))
+            tables = {name: forecasts[name](now) for name in Outlook._fields}
+            tables["load_kw"] = tables["load_kw"] + sum(machine(now) for machine in machines)
+            yield from map(Outlook._make, zip(*tables.values(), strict=True))
