@@ -339,6 +339,13 @@ def test_the_sun_is_at_the_right_time(read, name, content, middle_utc):
     assert np.average(hours, weights=ghi.values) == pytest.approx(middle_utc)
 
 
+def test_date_parts_as_a_spreadsheet_saves_them_and_a_stray_byte(read):
+    header = "Havaintoasema;Vuosi;Kuukausi;Päivä;Aika [UTC];Ilman lämpötila [°C];Huom"
+    content = day(header, "X;2 030;7,0;1,0;{h:02}:00;{h};") + "?\nTotal;48720;168;24;;276;"
+    temp = read(content.encode().replace(b"?", b"\xff")).signals["temp_air_c"]
+    assert (temp.edges.tolist(), temp.values.tolist()) == (seconds(times(25, "2030-06-30 23:00")), list(range(24)))
+
+
 def test_pvgis_power_knows_its_array(read):
     content = day("Nominal power of the PV system (c-Si) (kWp):\t2.0\ntime,P,G(i),H_sun", "20110101:{h:02}30,{g},0,0")
     assert kwh(read(content, quantity="pv").signals["pv_kw_per_kwp"]) == pytest.approx(0.3)

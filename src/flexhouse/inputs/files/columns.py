@@ -86,7 +86,7 @@ def survey(table: Table, publisher: Publisher, taken: set[int], units: list[str]
         known = next((entry for pattern, entry in publisher.series.items() if re.fullmatch(pattern, name)), None)
         series, default = known or (series_of(header), "")
         if zone_of(header) and (table.columns[index] != b"").any():
-            code = re.search(rf"\(({'|'.join(CODES)})\)", header.upper())
+            code = re.search(rf"\b({'|'.join(CODES)})\b", header.upper())
             series, default = SPOT, f"{code[1]}/MWh" if code and publisher.signature else publisher.price_unit
         if series == SPOT and currency and fold(unit).endswith("mwh"):
             unit = f"{currency}/MWh"
@@ -162,7 +162,7 @@ def _named(table: Table, columns: list[Column], name: str, options: Options) -> 
         value for i, header in enumerate(table.names) if re.fullmatch(SELECTORS, fold(header))
         for value in _distinct(table, i)
     ]  # fmt: skip
-    names = [zone_of(column.header) or column.header for column in columns]
+    names = [zone_of(c.header) or c.header for c in columns if c in filled or c.index == len(table.names) - 1]
     raise table.header_fault(
         f"{options.name('column')} is {name!r}, but no column of values or zone has that name. "
         f"Choose from {_listed(areas + names)}."

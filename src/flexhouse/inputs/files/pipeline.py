@@ -181,5 +181,6 @@ def _placed(reading: Reading, publisher: Publisher, typical: bool) -> Reading:
             moved = [wrapped(each) for each in moved]
         signals[name] = moved[0]
         if name in filled:
-            filled[name] = moved[1].values >= 0.5
+            share = moved[1].values
+            filled[name] = (share >= 0.5) & (share > share.min())  # the best known value always counts as read
     return replace(reading, signals=signals, filled=filled)

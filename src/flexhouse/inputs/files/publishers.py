@@ -170,7 +170,11 @@ PUBLISHERS = (
     ),
     Publisher(
         "fmi",
-        ("havaintoasema|observationstation|aikavyohyke", "vuosi|year|ar", "(aika|time|tid|klo).*"),
+        (
+            "havaintoasema|observationstation|aikavyohyke|aikapaikallinenaika|timelocaltime",
+            "vuosi|year",
+            "paiva|pv|day|d",
+        ),
         zone=ZoneInfo("Europe/Helsinki"),
         stamps="end",
     ),

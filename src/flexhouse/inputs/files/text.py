@@ -105,6 +105,10 @@ def _to_utf8(path: Path, raw: bytes) -> bytes:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path} is damaged {encoding} text. Save it again as UTF-8.") from None
+        mended = raw.decode(errors="replace")
+        stray = mended.count("\ufffd")
+        if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * stray:  # UTF-8 but for a few bytes
+            return mended.encode()
         # Legacy code pages agree on digits and separators, so the choice cannot change a value.
         return raw.decode("cp1252", errors="replace").encode()
     return raw

@@ -53,6 +53,12 @@ def _join(*parts: Cells | bytes) -> Cells:
     return joined
 
 
+def _whole(cells: Cells) -> Cells:
+    """Years, months or days as digits alone, though a spreadsheet wrote `2,025` or `4.0`."""
+    distinct, index = np.unique(cells, return_inverse=True)
+    return np.array([re.sub(rb"[.,]0{1,2}$|[., ']", b"", cell) for cell in distinct], cells.dtype)[index]
+
+
 def find_clock(table: Table) -> Clock | None:
     """The column of stamps, or the stamps that columns of years, dates or hours make together."""
     names = table.names
@@ -76,8 +82,9 @@ def find_clock(table: Table) -> Clock | None:
         raw, header = table.columns[dates[0]], names[dates[0]]
         cells = _starts(raw)
     elif min(parts) >= 0:
-        year, month, day = (table.columns[index] for index in parts)
-        raw = cells = _join(year, b"-", month, b"-", day)
+        year, month, day = (_whole(table.columns[index]) for index in parts)
+        whole = (np.strings.str_len(year) <= 4) & (np.strings.str_len(month) <= 2)  # a row of totals is no date
+        raw = cells = np.where(whole, _join(year, b"-", month, b"-", day), b"")
         header = ""
     else:
         return None

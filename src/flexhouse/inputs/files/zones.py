@@ -1,6 +1,7 @@
 """Price zones, under the names that publishers give them."""
 
 import re
+import unicodedata
 
 from flexhouse.inputs.files.units import fold
 
@@ -34,4 +35,5 @@ ZONES = {name: zone for zone, names in NAMES.items() for name in (fold(zone), *n
 
 def zone_of(name: str) -> str | None:
     """The zone in `SE3`, `BZN|SE3`, `SE3 Price (EUR)` or `Schweden 4 [€/MWh] Originalauflösungen`."""
+    name = unicodedata.normalize("NFKC", name)
     return ZONES.get(re.sub(r"^bzn|price$", "", fold(re.sub(r"\[.*|\((?!nord).*", "", name.lower()))))
