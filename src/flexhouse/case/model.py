@@ -1,5 +1,7 @@
 """One case: a house, its data and its controller."""
 
+from functools import cached_property
+
 from flexhouse.case.base import Section
 from flexhouse.case.controls import Control
 from flexhouse.case.electric import Appliances, Battery, Grid, Load, Pv
@@ -32,7 +34,7 @@ class Case(Section):
     investment: Investment = Investment()
     control: Control = Control()
 
-    @property
+    @cached_property
     def house_key(self) -> str:
         """Equal for cases that differ at most in their controller and investment."""
         return "".join([getattr(self, name).digest for name in _HOUSE_SECTIONS])

@@ -22,12 +22,13 @@ def _scan(rows: Floats, pv_kw: Floats, hot_water_kw: Floats, import_kw: Floats, 
 
 
 def _percentile_99(values: Floats) -> float:
-    """Reorders the values."""
+    """As `np.percentile`, but sorting only the values above a bound that a sample of them suggests."""
     rank = 0.99 * (len(values) - 1)
-    below = int(rank)
-    values.partition(below)
-    above = values[below + 1 :].min() if below + 1 < len(values) else values[below]
-    return float(values[below] + (rank - below) * (above - values[below]))
+    sample = np.sort(values[::37])
+    top = values[values >= sample[int(0.95 * len(sample))]]
+    if len(values) - len(top) > int(rank):
+        top = values
+    return float(np.interp(rank - (len(values) - len(top)), np.arange(len(top)), np.sort(top)))
 
 
 def relief_figures(scenario: Scenario, trajectory: Trajectory, energy: Figures) -> Figures:

@@ -110,7 +110,7 @@ def _laid(read: Read, axis: Axis) -> tuple[dict[str, Signal], str]:
 def _from_files(
     data: Data, site: Site, time: Time, currency: Currency, lift_k: float, hashes: tuple[tuple[str, str], ...]
 ) -> Given:
-    reads = read_sources(data, dict(hashes), currency, lift_k)
+    reads = read_sources(data, dict(hashes), currency, lift_k, site.timezone)
     axis, notes = _common_period(reads, time, site.timezone)
     signals: dict[str, Signal] = {}
     for read in reads:

@@ -1,12 +1,19 @@
 """The files that a case names, each read once."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 from flexhouse.case.money import Currency
 from flexhouse.case.setting import Data, Source
+from flexhouse.errors import InputError
 from flexhouse.inputs.files import Reading, read_file
 from flexhouse.inputs.paths import locate
+
+_NEEDS_ITS_OWN_KEY = {
+    "pv_kw": "Name the file in data.pv, with the array's size in data.pv.kwp.",
+    "hot_water_l_h": "Name the file in data.hot_water.",
+    "poa_w_m2": "The model needs irradiance on the horizontal.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,20 +24,32 @@ class Read:
 
 
 @lru_cache(maxsize=12)
-def _read(key: str, source: Source, content_hash: str, gap_hours: float, currency: Currency, lift_k: float) -> Read:
-    reading = read_file(
+def _read(
+    key: str, source: Source, content_hash: str, gap_hours: float, currency: Currency, lift_k: float, zone: str
+) -> Read:
+    settings = source.model_dump(mode="json", exclude={"file", "any_year"})
+    read = partial(
+        read_file,
         locate(source.file, f"{key}.file"),
         quantity=key.partition(".")[2] or None,
         currency=None if currency.code == "EUR" else (currency.code, currency.per_eur),
         lift_k=lift_k,
         max_gap_hours=gap_hours,
         key=key,
-        **source.model_dump(mode="json", exclude={"file", "any_year"}),
+        **settings,
     )
-    return Read(key, source, reading)
+    reading = read()
+    if reading.format == "dhwcalc" and not source.timezone:  # it has no stamps, and its habits are the site's
+        reading = read(timezone=zone)
+    unusable = sorted(reading.signals.keys() & _NEEDS_ITS_OWN_KEY.keys())
+    signals = {name: signal for name, signal in reading.signals.items() if name not in unusable}
+    notes = tuple(f"{source.file}: its {name} is not used. {_NEEDS_ITS_OWN_KEY[name]}" for name in unusable)
+    if not signals:
+        raise InputError(" ".join(notes))
+    return Read(key, source, replace(reading, signals=signals, notes=reading.notes + notes))
 
 
-def read_sources(data: Data, hashes: dict[str, str], currency: Currency, lift_k: float) -> list[Read]:
+def read_sources(data: Data, hashes: dict[str, str], currency: Currency, lift_k: float, zone: str) -> list[Read]:
     """`data.file` first, and then the files whose series replace its own."""
-    sources = data.sources.items()
-    return [_read(key, source, hashes[source.file], data.max_gap_hours, currency, lift_k) for key, source in sources]
+    shared = data.max_gap_hours, currency, lift_k, zone
+    return [_read(key, source, hashes[source.file], *shared) for key, source in data.sources.items()]

@@ -1,6 +1,9 @@
 """The simulations that a study needs, each with an identity that changes whenever its result could."""
 
+import gc
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -67,6 +70,19 @@ def _optimum_of(overrides: Overrides) -> Overrides:
     return kept | {"control.kind": "dp", "control.dp.horizon": "year"}
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Cases hold no cycles, and the garbage collector would scan them over and over while they are built."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_collection()
 def needs_of(grid: Grid) -> Needs:
     """Validate every case of a study, and list the simulations behind them."""
     tasks: dict[str, tuple[Task, Case, int]] = {}

@@ -45,6 +45,12 @@ def draw(folder: str) -> None:
     draw_study(Path(folder))
 
 
+def validate(page: str, *summaries: str) -> None:
+    from flexhouse.validation import write_validation
+
+    write_validation([Path(file) for file in summaries], Path(page))
+
+
 def check(*failure_files: str) -> None:
     lines = [line for file in failure_files for line in Path(file).read_text(encoding="utf-8").splitlines()]
     if lines:
@@ -56,7 +62,7 @@ def check(*failure_files: str) -> None:
 def main(job: str, *arguments: str) -> None:
     for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # Snakemake runs a job on each core already
         os.environ[f"{pool}_NUM_THREADS"] = "1"
-    jobs = {job.__name__: job for job in (compile_kernels, simulate, gather, draw, check)}
+    jobs = {job.__name__: job for job in (compile_kernels, simulate, gather, draw, validate, check)}
     try:
         jobs[job](*arguments)
     except InputError as error:

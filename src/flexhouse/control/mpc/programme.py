@@ -76,7 +76,7 @@ class Programme:
         highs, size = self._highs, len(self.cost)
         options = {"output_flag": False, "threads": 1}
         if not len(self._integers):  # each solve starts from the last basis, and takes few iterations
-            options |= {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 0}  # type: ignore[dict-item]
+            options |= {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}  # type: ignore[dict-item]
         for name, value in options.items():
             highs.setOptionValue(name, value)
         matrix = sparse.csr_array((self.coefficients, (self._rows, self._columns)), (len(self.row_lower), size))
@@ -110,7 +110,9 @@ class Programme:
         """The optimum; None if there is none, or if time ran out."""
         highs = self._highs
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal:
+            return Solution(highs.getObjectiveValue(), highs.getSolution().col_value)
+        if status != highspy.HighsModelStatus.kInfeasible:  # a branch with no solution leaves a sound basis
             highs.clearSolver()
-            return None
-        return Solution(highs.getObjectiveValue(), highs.getSolution().col_value)
+        return None

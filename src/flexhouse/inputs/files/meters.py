@@ -1,5 +1,7 @@
 """Readings taken at any moments, of a meter that counts up or of a sensor, as means over even steps."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from flexhouse.inputs.files.reading import Options
@@ -98,7 +100,7 @@ def _rises(table: Table, rows: Ints, values: Floats, notes: list[str]) -> Floats
         elif now < before / 2 or (large and now < 0.999 * before):
             restarts.append(at)
     rises = np.zeros(len(values))
-    for start, end in zip([0, *restarts], [*restarts, len(values)], strict=True):
+    for start, end in pairwise([0, *map(int, restarts), len(values)]):
         rises[start + 1 : end] = np.diff(np.maximum.accumulate(values[start:end]))
         if start and 0 < values[start] <= 50 * typical:  # it restarted from zero, and was not exchanged
             rises[start] = values[start]
