@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # The studies that `snakemake --cores 16` runs, on the synthetic demo year. config/README.md explains the keys.
 results_dir: results
 

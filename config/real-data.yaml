@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # The default studies on real years: FLEXHOUSE_DATA=/path/to/data snakemake --cores 16 --configfile config/real-data.yaml
 # In these files the prices and the weather are measured, but not in the same year. Say so when quoting results.
 results_dir: results/real-data

@@ -155,3 +155,8 @@ def test_batches_suit_the_cores_or_a_scheduler(tmp_path):
         assert sum(batch.cases for batch in batches) == 16000
         assert least_s < np.median([batch.seconds for batch in batches]) < most_s
     assert not list(tmp_path.iterdir())
+
+
+def test_a_dimension_that_changes_nothing_is_warned_of():
+    warnings = sweep({"control.dp.horizon": ["day", "year"], "pv.kwp": [3, 6]}).attrs["warnings"]
+    assert "control.dp.horizon changes no result" in warnings and "pv.kwp" not in warnings

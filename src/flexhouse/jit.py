@@ -19,7 +19,7 @@ import numba
 from llvmlite import binding
 from numba.core import event
 
-from flexhouse.sources import source_hash
+from flexhouse.sources import kernel_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -37,7 +37,7 @@ def cache_folder() -> Path:
         numba.__version__,
         sys.version,
     )
-    code = source_hash("jit.py", "plant", "control", "indicators")
+    code = kernel_hash()
     name = f"{code}-{hashlib.blake2b(repr(machine).encode(), digest_size=6).hexdigest()}"
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "flexhouse")
     folder = Path(os.environ.get("FLEXHOUSE_CACHE") or home, name)

@@ -17,3 +17,8 @@ def source_hash(*parts: str) -> str:
             if file.suffix in (".py", ".yaml", ".j2") and file.exists():
                 digest.update(file.relative_to(_ROOT).as_posix().encode() + b"\0" + file.read_bytes())
     return digest.hexdigest()
+
+
+def kernel_hash() -> str:
+    """A hash of all the code that numba compiles."""
+    return source_hash("jit.py", "plant", "control", "indicators")

@@ -6,7 +6,7 @@ from math import ceil
 
 from snakemake.logging import logger
 
-from flexhouse.sources import source_hash
+from flexhouse.sources import kernel_hash, source_hash
 from flexhouse.studies.plan import store_of
 from flexhouse.workflow.start import announcement, plan_run, save
 

@@ -14,7 +14,7 @@ rule compile_kernels:
         runtime=per_attempt(10),
     params:
         job=JOB,
-        code=source_hash("jit.py", "plant", "control", "indicators"),
+        code=kernel_hash(),
     shell:
         "{params.job} compile_kernels {wildcards.kind} 2>&1 | tee {log:q}"
 

@@ -54,6 +54,18 @@ def coordinates(grid: Grid) -> dict[str, Any]:
     return coords
 
 
+def _idle_dimensions(grid: Grid, figures: Mapping[str, np.ndarray]) -> list[str]:
+    """A warning for each dimension along which nothing changes: its key may not apply to this house or data."""
+    arrays = [values.reshape(grid.shape) for name, values in figures.items() if name != "compute_s"]
+    ran = np.isfinite(figures["cost_eur"]).reshape(grid.shape)
+    return [
+        f"The dimension {dimension.key or dimension.name} changes no result. Check that it applies to this house, controller and data."
+        for axis, dimension in enumerate(grid.dimensions)
+        if (ran.sum(axis) > 1).any()
+        and not any((np.fmax.reduce(a, axis) > np.fmin.reduce(a, axis)).any() for a in arrays)
+    ]
+
+
 def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> xr.Dataset:
     absent = Outcome("", np.full(len(INDICATORS), nan), "", "")
     rows = [outcomes.get(task_id, absent) for task_id in needs.ids]
@@ -75,7 +87,11 @@ def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcom
     for key, (text, long_name) in texts.items():
         variables[key] = dims, np.array(text, object).reshape(grid.shape), {"long_name": long_name}
 
-    warnings = list(dict.fromkeys(shared + money_warnings(figures) + [line for own in lines for line in own]))
+    warnings = list(
+        dict.fromkeys(
+            shared + money_warnings(figures) + _idle_dimensions(grid, figures) + [line for own in lines for line in own]
+        )
+    )
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = ["More warnings are in the variable `warnings`."]
     first = next(case for case in needs.cases if case)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from importlib.metadata import version
 from typing import NamedTuple
 
 from flexhouse.case import Case, Overrides, build_case
@@ -21,6 +22,7 @@ _MODEL = (
     *("case", "inputs", "plant", "indicators", "glossary.py", "jit.py", "scenario.py", "simulation.py"),
     *(f"control/{name}.py" for name in ("__init__", "reference", "thermostats", "shifting", "price_levels")),
 )
+_LIBRARIES = "numpy", "pvlib", "highspy"  # whose versions can change a result
 # Controllers that build on another one.
 _BUILDS_ON = {
     "dp": ("curtailment",),
@@ -47,14 +49,11 @@ class Needs:
     synthetic: bool
 
 
-def model_hash() -> str:
-    return source_hash(*_MODEL)
-
-
 @cache
 def _code_hash(kind: str) -> str:
     modules = kind, *_BUILDS_ON.get(kind, ())
-    return model_hash() + source_hash(*(f"control/{name}{ending}" for name in modules for ending in ("", ".py")))
+    libraries = "".join(map(version, _LIBRARIES))
+    return libraries + source_hash(*_MODEL, *(f"control/{name}{ending}" for name in modules for ending in ("", ".py")))
 
 
 def identify(case: Case, hashes: tuple[tuple[str, str], ...]) -> str:

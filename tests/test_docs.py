@@ -1,0 +1,113 @@
+"""The manual's snippets and commands run, and its generated parts are up to date."""
+
+import re
+import shlex
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from shell import ROOT, command
+
+import flexhouse
+from flexhouse import manual
+from flexhouse.case import flatten
+from flexhouse.case.yaml_file import parse
+from flexhouse.inputs.demo import demo_year
+from flexhouse.studies.config import Config
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+SHORT = {"time.start": "2013-01-07", "time.end": "2013-01-09"}
+
+
+def blocks(language, pages=PAGES):
+    found = (
+        (page, re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)) for page in pages
+    )
+    return [pytest.param(text, id=f"{page.stem}-{i}") for page, texts in found for i, text in enumerate(texts)]
+
+
+def block(language, page):
+    return blocks(language, [ROOT / page])[0].values[0]
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    """A folder from `flexhouse init`, with the three downloads of docs/own-house.md."""
+    folder = tmp_path_factory.mktemp("docs")
+    assert command("flexhouse", "init", folder).returncode == 0
+    hours = pd.date_range("2013-01-07", periods=24 * 7, freq="h", tz="Europe/Helsinki")
+    prices = pd.DataFrame({"time": hours, "Price [EUR/MWh]": 40 + 20 * np.sin(hours.hour / 4)})
+    prices.to_csv(folder / "data/prices.csv", index=False)
+    meter = pd.DataFrame({"Start": hours.strftime("%d.%m.%Y %H:%M"), "power": 400.5 + 30 * hours.hour})
+    meter.to_csv(folder / "data/meter.csv", index=False, sep=";", decimal=",")
+    weather = pd.DataFrame({name: signal.values for name, signal in demo_year(2015, 0).items() if "spot" not in name})
+    weather.insert(0, "time", pd.date_range("2015-01-01", periods=8760, freq="h", tz="Etc/GMT-2"))
+    weather.to_csv(folder / "data/weather.csv", index=False)
+    (folder / "my-house.yaml").write_text(block("yaml", "docs/own-house.md"))
+    # The default studies are the wheel test's to run; here a small one stands in for them.
+    small = {"house": "pv_battery", "set": SHORT, "sweep": {"pv.kwp": {"start": 1, "stop": 20, "step": 1}}}
+    (folder / "config/config.yaml").write_text(yaml.safe_dump({"studies": {"sizing": small}}))
+    return folder
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_a_config_snippet_runs(text, project, monkeypatch):
+    monkeypatch.chdir(project)
+    keys = parse(text, "the snippet")
+    if "studies" not in keys:
+        assert np.isfinite(flexhouse.simulate(flatten(keys) | SHORT).cost_eur)
+        return
+    jsonschema.validate(keys, manual.schema())
+    config = Config.model_validate(keys)
+    for study in config.studies.values():
+        result = flexhouse.sweep(study.model_dump() | {"set": flatten(config.set) | flatten(study.set) | SHORT})
+        assert result.cost_eur.count() > 1 and (result.error == "").all()
+
+
+@pytest.mark.parametrize("text", blocks("sh"))
+def test_the_commands_run(text, project):
+    for words in filter(None, (shlex.split(line, comments=True) for line in text.splitlines())):
+        if words[0] == "make":  # this test runs under it
+            done = command(*words, "--dry-run", cwd=ROOT)
+        elif words[0] == ".":
+            done = command("test", "-f", words[1], cwd=ROOT)
+        else:  # `make test-slurm` runs the profiles for real
+            done = command(*words, *["--dry-run"] * ("--profile" in words), cwd=project)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_python_snippets_run(project, monkeypatch, capsys):
+    monkeypatch.chdir(project)
+    (project / "first.yaml").write_text(block("yaml", "docs/sweeps.md"))
+    done = command(
+        "snakemake", "results/insulation/timeseries.nc", "--cores", 2, "--configfile", "first.yaml", cwd=project
+    )
+    assert done.returncode == 0, done.stderr
+    for snippet in blocks("python"):
+        exec(snippet.values[0], {})
+        assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_generated_files_are_up_to_date():
+    stale = [path for path, text in manual.generated().items() if (ROOT / path).read_text() != text]
+    assert not stale, "run python -m flexhouse.manual"
+
+
+def test_the_schema_takes_the_configs_and_catches_typos():
+    validator = jsonschema.Draft202012Validator(manual.schema())
+    for name in ("config.yaml", "real-data.yaml"):
+        validator.validate(parse((ROOT / "config" / name).read_text(), name))
+    for keys in ({"pv.kwpp": 3}, {"pv": {"kwpp": 3}}, {"pv.kwp": "big"}, {"control.kind": "best"}):
+        assert not validator.is_valid({"studies": {"a": {"set": keys}}})
