@@ -13,7 +13,7 @@ install: $(READY)
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flexhouse needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps --no-compile -r envs/requirements.txt
+	$(BIN)/pip install --quiet --no-deps -r envs/requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 

@@ -1,4 +1,4 @@
-"""flexhouse: the studies of config/config.yaml, or of --configfile, from cases to figures."""
+"""flexhouse: the studies of config/config.yaml, or of --configfile, from cases to the report."""
 
 from snakemake.utils import min_version
 
@@ -9,6 +9,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/gather.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/report.smk"
 include: "workflow/rules/validate.smk"
 
 
@@ -17,6 +18,7 @@ rule all:
     input:
         for_each_study("summary.nc"),
         for_each_study("figures"),
+        rules.html_report.output,
         rules.check.output,
 
 

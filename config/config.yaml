@@ -41,6 +41,8 @@ studies:
   sizing:
     description: PV, tank and battery sizes under three controllers
     house: salpakari
+    set:
+      investment: {pv_eur_kwp: 1100, tank_eur_m3: 1500, battery_eur_kwh: 500} # examples: put in your own
     sweep:
       pv.kwp: [0, 3, 6, 9, 12]
       tank.volume_m3: [0.3, 0.6, 1.0, 2.5]

@@ -47,6 +47,7 @@ studies:
     set:
       data.file: $FLEXHOUSE_DATA/years/helsinki-2013.csv
       site.timezone: Etc/GMT-2
+      investment: {pv_eur_kwp: 1100, tank_eur_m3: 1500, battery_eur_kwh: 500} # examples: put in your own
     sweep:
       pv.kwp: [0, 3, 6, 9, 12]
       tank.volume_m3: [0.3, 0.6, 1.0, 2.5]

@@ -8,60 +8,11 @@ import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
-from matplotlib.text import Text
+from drawn import HOSTILE, NO_SERIES, RULES, drawn, series, summary, texts
 
-from flexhouse.figures import draw_study, plots
-from flexhouse.figures.study import Study
+from flexhouse.figures import draw_study
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # how matplotlib reports a failed layout
-
-RULES = "control.price_rules."
-NO_SERIES = xr.Dataset(coords={"case": np.array([], int)})
-HOSTILE = ["$x$", "$\\frac{$", "_a", "=1+1", "<b>", "../x", "long " * 60 + "a", "long " * 60 + "b", "a\nb\0"]
-
-
-def summary(sweep, cost=None, unmet=(), kind="price_rules", synthetic=0):
-    """A dimension for each key. Costs rise from 100 by case unless given; the reference costs 150."""
-    dims, shape = [key.replace(".", "_") for key in sweep], [len(values) for values in sweep.values()]
-    number = np.arange(np.prod(shape, dtype=int))
-    cost = 100.0 + number if cost is None else np.array(cost, float)
-    columns = {
-        "cost_eur": cost,
-        "load_kwh": 10 * cost,
-        "saving_eur": 150 - cost,
-        "control_saving_eur": 150 - cost,
-        "reference_cost_eur": 150 + 0 * cost,
-        "reference_load_kwh": 900 + 0 * cost,
-        "period_years": 1 + 0 * cost,
-        "meets_demand": 1.0 - np.isin(number, unmet),
-    }
-    rules = {"window": "both", "hours": 12, "method": "percentile", "low_percentile": 20, "high_percentile": 60}
-    rules |= {"low_margin_eur_kwh": 0.01, "high_margin_eur_kwh": 0.02}
-    config = {"site": {"timezone": "Europe/Helsinki"}, "control": {"kind": kind, "price_rules": rules}}
-    return xr.Dataset(
-        {name: (dims, values.reshape(shape)) for name, values in columns.items()},
-        {dim: (dim, sweep[key], {"key": key} if "." in key else {}) for dim, key in zip(dims, sweep, strict=True)},
-        {"synthetic": synthetic, "config": json.dumps(config)},
-    )
-
-
-def series(start, days, cases=(0,), **constants):
-    """Hourly from a UTC time. The grid power is the case's number."""
-    edges = pd.date_range(start, periods=24 * days + 1, freq="h").to_numpy()
-    ones = np.ones((len(cases), 24 * days))
-    values = {"grid_kw": np.array(cases)[:, None], "buy_eur_kwh": 0.1} | constants
-    bounds = ("time", "bounds"), np.column_stack([edges[:-1], edges[1:]])
-    coords = {"case": list(cases), "time": edges[:-1], "time_bounds": bounds}
-    return xr.Dataset({name: (("case", "time"), value * ones) for name, value in values.items()}, coords)
-
-
-def drawn(annual, stored=NO_SERIES):
-    return {plot.name: plot for plot in plots(Study(annual, stored))}
-
-
-def texts(artist):
-    return [text.get_text() for text in artist.findobj(Text)]
 
 
 def costs(ax, label):
@@ -105,7 +56,7 @@ def test_size_maps_reduce_to_the_cheapest_case_that_meets_the_demand():
 def test_size_maps_of_a_huge_study_show_a_stated_selection():
     sweep = {"pv.kwp": np.arange(50), "tank.volume_m3": np.arange(50), "battery.capacity_kwh": np.arange(40)}
     figures = drawn(summary(sweep, kind="reference"))
-    assert list(figures) == ["size_cost"] and "selection" in figures["size_cost"].caption
+    assert "size_saving" not in figures and "selection" in figures["size_cost"].caption
     assert sum(len(ax.texts) for ax in figures["size_cost"].figure.axes) == 160
 
 
@@ -159,12 +110,14 @@ def test_the_week_is_of_the_cheapest_sound_case_and_has_only_its_panels():
 @pytest.mark.parametrize(("synthetic", "unmet"), [(0, ()), (1, range(8))])
 def test_every_kind_copes_with_constant_values_and_carries_its_warnings(synthetic, unmet):
     sweep = {"pv.kwp": [0, 1], "battery.capacity_kwh": [0, 1], RULES + "hours": [4, 8]}
-    figures = drawn(summary(sweep, [150] * 8, unmet, synthetic=synthetic), series("2015-01-01", 1))
+    figures = drawn(summary(sweep, [150] * 8, unmet, synthetic=synthetic), series("2015-01-01", 1, (0, 1)))
     assert list(figures) == [
         "price_categorization",
         "size_cost",
         "size_saving",
         "case_bars",
+        "effects",
+        "pairs",
         "duration_grid",
         "example_week",
     ]
@@ -174,9 +127,7 @@ def test_every_kind_copes_with_constant_values_and_carries_its_warnings(syntheti
         assert ("Demand not met" in words) == bool(unmet)
 
 
-@pytest.mark.parametrize(
-    ("cost", "names"), [([1, 2], ["case_bars", "duration_grid", "example_week"]), ([np.nan] * 2, [])]
-)
+@pytest.mark.parametrize(("cost", "names"), [([1, 2], ["case_bars", "example_week"]), ([np.nan] * 2, [])])
 def test_files_are_named_after_the_kinds(tmp_path, cost, names):
     summary({"action": ["$\\frac{$", "../x"]}, cost).to_netcdf(tmp_path / "summary.nc")
     (series("2015-01-01", 1) if names else NO_SERIES).to_netcdf(tmp_path / "timeseries.nc")

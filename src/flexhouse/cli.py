@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,11 @@ def _version(asked: bool) -> None:
     if asked:
         print(f"flexhouse {__version__}")
         raise typer.Exit
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 @app.callback()
@@ -70,10 +76,28 @@ def run(
             if not math.isnan(value):
                 table.add_row(name, f"{value:,.1f}" if abs(value) >= 100 else f"{value:.3g}", dataset[name].long_name)
         Console().print(table)
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    _warn(warnings)
     if output:
         write_netcdf(dataset, output)
+
+
+@app.command()
+def rerun(
+    study: Annotated[Path, typer.Argument(help="A study's folder, such as results/sizing.")],
+    case: Annotated[int, typer.Argument(help="The case's number, from the report or summary.csv.")],
+    week: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="First day of the week to plot.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="By default STUDY/cases/CASE.")
+    ] = None,
+) -> None:
+    """Run one case of a study alone, and plot its time series."""
+    from flexhouse.rerun import rerun_case
+
+    told, warnings = rerun_case(study, case, week, output)
+    print(told)
+    _warn(warnings)
 
 
 @app.command()

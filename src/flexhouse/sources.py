@@ -14,7 +14,7 @@ def source_hash(*parts: str) -> str:
     for part in parts:
         path = _ROOT / part
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-            if file.suffix in (".py", ".yaml", ".j2") and file.exists():
+            if file.suffix in (".py", ".yaml", ".j2", ".css", ".js") and file.exists():
                 digest.update(file.relative_to(_ROOT).as_posix().encode() + b"\0" + file.read_bytes())
     return digest.hexdigest()
 

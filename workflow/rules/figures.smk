@@ -6,7 +6,7 @@ rule figures:
         summary=rules.gather.output.summary,
         series=rules.gather.output.series,
     output:
-        directory(RESULTS / "{study}" / "figures"),
+        report(directory(RESULTS / "{study}" / "figures"), patterns=["{figure}.png"], category="{study}"),
     log:
         LOGS / "figures-{study}.log",
     benchmark:

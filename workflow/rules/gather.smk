@@ -6,7 +6,7 @@ rule gather:
         batches_of_study,
     output:
         summary=RESULTS / "{study}" / "summary.nc",
-        table=RESULTS / "{study}" / "summary.csv",
+        table=report(RESULTS / "{study}" / "summary.csv", caption="../report/table.rst", category="{study}"),
         series=RESULTS / "{study}" / "timeseries.nc",
         failures=RESULTS / "{study}" / ".failures",
     log:
@@ -30,7 +30,7 @@ rule check:
     """Fail the run if a case failed, once everything else is written."""
     input:
         failures=for_each_study(".failures"),
-        last=for_each_study("figures"),
+        last=RESULTS / "report.html",
     output:
         touch(STORE / "checked"),
     log:

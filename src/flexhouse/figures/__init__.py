@@ -12,10 +12,14 @@ import xarray as xr
 
 from flexhouse.atomic import write_text
 from flexhouse.figures import (
+    best_buy,
     case_bars,
     durations,
+    effects,
     example_week,
+    fronts,
     optimum_gap,
+    pairs,
     power_price,
     price_categorization,
     size_maps,
@@ -37,6 +41,10 @@ KINDS: tuple[Kind, ...] = (
     strategies,
     optimum_gap,
     case_bars,
+    best_buy,
+    effects,
+    pairs,
+    fronts,
     durations,
     power_price,
     example_week,

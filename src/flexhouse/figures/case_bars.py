@@ -8,7 +8,9 @@ from flexhouse.figures.study import Study, ranked
 
 
 def applies(study: Study) -> bool:
-    return study.count <= MOST_BARS or sum(length > 1 for length in study.sizes.values()) == 1
+    """A small study, or one long list of names."""
+    varied = [name for name in study.varied if study.summary[name].size > 1]
+    return study.count <= MOST_BARS or (len(varied) == 1 and study.summary[varied[0]].dtype.kind not in "fiu")
 
 
 def draw(study: Study) -> Iterator[Plot]:

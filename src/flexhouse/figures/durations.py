@@ -20,7 +20,7 @@ Styled = list[tuple[stored.Stored, dict[str, Any]]]
 
 
 def applies(study: Study) -> bool:
-    return not study.stored.empty
+    return len(study.stored) > 1  # the curves are there to be compared
 
 
 def _ordered(values: np.ndarray) -> np.ndarray:
@@ -65,9 +65,8 @@ def _grid(cases: Styled, step_h: float) -> Figure:
 
 
 def _battery(study: Study, cases: Styled, step_h: float) -> Plot:
-    usable = study.setting("battery.capacity_kwh").astype(float) * study.setting("battery.usable_fraction").astype(
-        float
-    )
+    nominal, fraction = (study.setting(f"battery.{key}").astype(float) for key in ("capacity_kwh", "usable_fraction"))
+    usable = nominal * fraction
     known = all(usable[case.number] > 0 for case, _ in cases)
     figure = _page(2.7, cases)
     ax = figure.subplots()

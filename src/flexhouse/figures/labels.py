@@ -8,13 +8,18 @@ import pandas as pd
 from flexhouse.glossary import unit_of
 
 UNMET = "Demand not met"
-_SIGNS = {"1": "", "EUR": "€", "EUR kWh-1": "€/kWh", "degC": "°C", "m3": "m³", "m2": "m²", "percent": "%"}
+_SIGNS = {"1": "", "EUR": "€", "degC": "°C", "percent": "%", "degree": "°", "degrees_north": "°N", "degrees_east": "°E"}
+_POWERS = str.maketrans({"1": "", "2": "²", "3": "³", "-": ""})
 
 
 def unit_sign(name: str) -> str:
     """The printed unit of a variable or a key; empty if it has none."""
-    unit = unit_of(name)
-    return "kWp" if name.endswith("kwp") and unit == "kW" else _SIGNS.get(unit, unit)
+    parts = unit_of(name).split()
+    if name.endswith("kwp"):
+        parts[-1] = parts[-1].replace("kW", "kWp")
+    over = " ".join(_SIGNS.get(part, part).translate(_POWERS) for part in parts if "-" not in part)
+    under = [part.translate(_POWERS) for part in parts if "-" in part]
+    return f"{over or 1}/" + (under[0] if len(under) == 1 else f"({' '.join(under)})") if under else over
 
 
 def as_text(value: object) -> str:
@@ -35,10 +40,10 @@ def fit(text: str, width: int, lines: int = 1) -> str:
     return "\n".join(wrapped)
 
 
-def numbers(values: np.ndarray, sign: str = "") -> list[str]:
-    """Values with the same decimals, enough for three digits of the largest. `sign` is "+" to show a plus."""
+def numbers(values: np.ndarray, sign: str = "", digits: int = 3) -> list[str]:
+    """Values with the same decimals, enough for so many digits of the largest. `sign` is "+" to show a plus."""
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-    decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 3)) if largest else 0
+    decimals = int(np.clip(digits - 1 - np.floor(np.log10(largest)), 0, 3)) if largest else 0
     return [
         "–" if not np.isfinite(value) else f"{value:{sign}.{decimals}f}".replace("-", "−") if value else "0"
         for value in np.round(values, decimals)

@@ -11,12 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from flexhouse.atomic import replacing
+from flexhouse.figures.labels import UNMET
+from flexhouse.figures.study import Study
 
 WIDTH_IN = 7.2  # two columns of a journal; text is sized for printing at this width
 SYNTHETIC = "Synthetic demo data"
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 YELLOW, INK, GREY = "#F0E442", "#222222", "#999999"
+MOST_VECTOR_POINTS = 2000  # more would make a PDF slow to open
 _STAMP_IN = 0.2
 _DPI = 200
 
@@ -51,6 +54,14 @@ def page(height_in: float, width_in: float = WIDTH_IN) -> Figure:
     """An empty figure, which `finish` will lay out."""
     figure = Figure((width_in, height_in), dpi=_DPI, layout="constrained")
     FigureCanvasAgg(figure)
+    return figure
+
+
+def sound_page(study: Study, height_in: float, width_in: float = WIDTH_IN) -> Figure:
+    """A page for `study.sound`, which says so if those cases do not meet their demand after all."""
+    figure = page(height_in, width_in)
+    if study.sound["unmet"].any():
+        figure.suptitle(f"{UNMET} in any case", x=0.01, ha="left", color=RED, size=8)
     return figure
 
 

@@ -17,7 +17,7 @@ _BINS = 70
 
 
 def applies(study: Study) -> bool:
-    return _PRICE in study.series and not study.stored.empty
+    return _PRICE in study.series and len(study.stored) > 1
 
 
 def _points(case: stored.Stored) -> np.ndarray:

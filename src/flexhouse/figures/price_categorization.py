@@ -12,13 +12,12 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from flexhouse.figures.labels import UNMET, as_text, fit
-from flexhouse.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot, page
+from flexhouse.figures.page import BLUE, GREEN, GREY, INK, MOST_VECTOR_POINTS, ORANGE, PINK, Plot, page
 from flexhouse.figures.study import Study, ranked
 
 _PREFIX = "control.price_rules."
 _KEYS = ("window", "hours", "method", "low_percentile", "high_percentile", "low_margin_eur_kwh", "high_margin_eur_kwh")
 _MOST_COLOURS = 5
-_MOST_VECTOR_POINTS = 2000
 _ZOOM_SHARE, _ZOOM_LEAST = 0.2, 5
 _METHODS = {"percentile": ("o", "Percentiles"), "average": ("^", "Moving average"), "default": ("D", "Default method")}
 _REFERENCE: dict[str, Any] = {"marker": "*", "ms": 10, "mfc": INK, "mec": "white", "mew": 0.5, "ls": ""}
@@ -66,7 +65,7 @@ def _columns(cases: pd.DataFrame) -> dict[str, list[Group]]:
 
 
 def _scatter(ax: Axes, cases: pd.DataFrame, groups: list[Group], references: pd.DataFrame, size: float) -> None:
-    many = len(cases) > _MOST_VECTOR_POINTS
+    many = len(cases) > MOST_VECTOR_POINTS
     for method, own in cases.groupby("method", sort=False):
         style: dict[str, Any] = {"marker": _METHODS[method][0], "mew": 0 if many else 0.25, "mec": INK, "ls": ""}
         style |= {"clip_on": False, "in_layout": False}

@@ -12,8 +12,9 @@ from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from flexhouse.figures.cells import write_cell
 from flexhouse.figures.labels import as_text, fit, numbers, unit_sign
-from flexhouse.figures.page import INK, RED, WIDTH_IN, Plot, page
+from flexhouse.figures.page import RED, WIDTH_IN, Plot, page
 from flexhouse.figures.study import Study, ranked
 
 _SIZES = {"pv.kwp": "PV", "tank.volume_m3": "Tank", "battery.capacity_kwh": "Battery"}
@@ -52,10 +53,7 @@ def _panel(ax: Axes, cells: pd.DataFrame, y: _Size, x: _Size, scale: Colorizer) 
     values[rows, columns] = cells["value"]
     ax.pcolormesh(values, colorizer=scale, edgecolors="white", linewidth=0.5)
     for row, column, cell in zip(rows, columns, cells.itertuples(), strict=True):
-        colour = INK if sns.utils.relative_luminance(scale.to_rgba(cell.value)) > 0.22 else "white"
-        text = cell.text + "†" * cell.unmet
-        size = min(6.5, 33 / len(text))  # points; a long number shrinks to fit its cell
-        ax.text(column + 0.5, row + 0.5, text, color=colour, size=size, ha="center", va="center", in_layout=False)
+        write_cell(ax, row, column, cell.value, cell.text + "†" * cell.unmet, scale)
         if cell.best:
             ax.add_patch(Rectangle((column, row), 1, 1, fill=False, ec=RED, lw=1.5, clip_on=False, zorder=3))
     ax.tick_params(length=0)

@@ -9,12 +9,19 @@ import pandas as pd
 import xarray as xr
 
 from flexhouse.figures.labels import as_text, unit_sign
+from flexhouse.studies.summary import objective_of
+
+_OBJECTIVES = {  # in a sentence, and on an axis
+    "cost_eur": ("electricity cost", "Electricity cost (€)"),
+    "annual_cost_eur": ("annual cost with investment", "Cost with investment (€/year)"),
+}
 
 
 class Study:
     """`cases` has the annual figures of each case with a result, indexed by the case's number.
 
-    `stored` has those of them with time series.
+    `stored` has those of them with time series, and `sound` those that meet their demand, or all if none does.
+    Cases are compared by `objective`.
     """
 
     def __init__(self, summary: xr.Dataset, series: xr.Dataset) -> None:
@@ -24,12 +31,23 @@ class Study:
         self.count = summary["cost_eur"].size
         # The coordinate of each swept key.
         self.swept = {coord.attrs["key"]: coord for coord in summary.coords.values() if "key" in coord.attrs}
+        # What varies by itself, by its coordinate's name: the dimensions, with a sample's keys in place of its own.
+        is_sample = "sample" in self.sizes and summary["sample"].dtype.kind == "i"
+        self.sampled = [str(c.name) for c in self.swept.values() if is_sample and c.dims == ("sample",)]
+        self.varied = [str(dim) for dim in self.sizes if not (is_sample and dim == "sample")] + self.sampled
         table = pd.DataFrame({name: self._flat(v) for name, v in summary.data_vars.items() if v.dtype.kind in "fiu"})
         self.cases = table[np.isfinite(table["cost_eur"])].assign(unmet=lambda rows: rows["meets_demand"] == 0)
         self.stored = self.cases[self.cases.index.isin(series["case"].to_numpy() if "grid_kw" in series else [])]
+        self.sound = self.cases if self.cases["unmet"].all() else self.cases[~self.cases["unmet"]]
+        self.objective = objective_of(summary)
+        self.objective_name, self.objective_title = _OBJECTIVES[self.objective]
 
     def _flat(self, array: xr.DataArray) -> np.ndarray:
         return array.variable.set_dims(self.sizes).to_numpy().ravel()
+
+    def column(self, name: Hashable) -> pd.Series:
+        """Each case's value of a coordinate or variable, failed and excluded cases too."""
+        return pd.Series(self._flat(self.summary[name]))
 
     def setting(self, key: str) -> pd.Series:
         """Each case's value of a key; NaN where the dataset does not tell."""
@@ -37,7 +55,7 @@ class Study:
         fixed = reduce(lambda node, part: (node or {}).get(part), key.split("."), config)
         if key not in self.swept:
             return pd.Series([fixed] * len(self.cases), self.cases.index)
-        values = pd.Series(self._flat(self.swept[key]))
+        values = self.column(self.swept[key].name)
         unset = values.isna() | (values == "")
         # The stored config is that of the first case, so it gives the default only if that case leaves the key alone.
         default = fixed if unset.iloc[: self.cases.index[0] + 1].all() else None
@@ -46,13 +64,15 @@ class Study:
     def level(self, dim: Hashable, index: int) -> str:
         """A place along one dimension."""
         coord = self.summary[dim]
-        text, key = as_text(coord.to_numpy()[index]), coord.attrs.get("key")
+        value, key = coord.to_numpy()[index], coord.attrs.get("key")
+        text = as_text(float(f"{value:.3g}") if dim in self.sampled and coord.dtype.kind == "f" else value)
         return f"{key} = {text} {unit_sign(key)}".strip() if key else text
 
     def label(self, number: int) -> str:
-        """A case by its place along each dimension."""
+        """A case by its value of everything that varies."""
         places = np.unravel_index(number, tuple(self.sizes.values()))
-        return ", ".join(self.level(dim, int(index)) for dim, index in zip(self.sizes, places, strict=True)) or "base"
+        at = dict(zip(self.sizes, map(int, places), strict=True))
+        return ", ".join(self.level(name, at[self.summary[name].dims[0]]) for name in self.varied) or "base"
 
     def notes(self) -> str:
         """The end of a caption of annual figures: the period that they cover, and the cases that are missing."""
@@ -61,6 +81,13 @@ class Study:
         period = "one year" if days == "365.25" else "one day" if days == "1" else f"{days} days"
         missing = self.count - len(self.cases)
         return f"Totals over {period}." + f" Failed or excluded cases: {missing} of {self.count}." * bool(missing)
+
+    def sound_notes(self) -> str:
+        """The end of a caption of the sound cases."""
+        if self.cases["unmet"].all():
+            return "No case meets its demand. " + self.notes()
+        left_out = len(self.cases) - len(self.sound)
+        return f"Left out for not meeting the demand: {left_out} of {self.count}. " * bool(left_out) + self.notes()
 
 
 def ranked(cases: pd.DataFrame) -> pd.DataFrame:

@@ -59,7 +59,8 @@ def _idle_dimensions(grid: Grid, figures: Mapping[str, np.ndarray]) -> list[str]
     arrays = [values.reshape(grid.shape) for name, values in figures.items() if name != "compute_s"]
     ran = np.isfinite(figures["cost_eur"]).reshape(grid.shape)
     return [
-        f"The dimension {dimension.key or dimension.name} changes no result. Check that it applies to this house, controller and data."
+        f"The dimension {dimension.key or dimension.name} changes no result. "
+        "Check that it applies to this house, controller and data."
         for axis, dimension in enumerate(grid.dimensions)
         if (ran.sum(axis) > 1).any()
         and not any((np.fmax.reduce(a, axis) > np.fmin.reduce(a, axis)).any() for a in arrays)
@@ -107,10 +108,14 @@ def failures(grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> list[
     return [f"The case {grid.label(number)} failed: {error}" for number, error in failed if error]
 
 
+def objective_of(summary: xr.Dataset) -> str:
+    """The cost by which cases are ranked: with investment, if that is priced in all of them."""
+    return "annual_cost_eur" if summary["annual_cost_eur"].count() == summary["cost_eur"].count() else "cost_eur"
+
+
 def best_case(summary: xr.Dataset) -> int | None:
-    """The number of the cheapest case that meets its demand, if there is one; with investment, if that is priced."""
-    priced = summary["annual_cost_eur"].count() == summary["cost_eur"].count()
-    cost = summary["annual_cost_eur" if priced else "cost_eur"].where(summary["meets_demand"] == 1).to_numpy().ravel()
+    """The number of the cheapest case that meets its demand, if there is one."""
+    cost = summary[objective_of(summary)].where(summary["meets_demand"] == 1).to_numpy().ravel()
     return None if np.isnan(cost).all() else int(np.nanargmin(cost))
 
 
@@ -130,4 +135,4 @@ def write_csv(summary: xr.Dataset, path: Path) -> None:
         if not pd.api.types.is_numeric_dtype(table[name]):
             table[name] = table[name].astype(str).str.replace(r"^(?=\s*[=+\-@]|[\t\r])", "'", regex=True)
     with replacing(path) as partial:
-        table.to_csv(partial, index=False, float_format="%.10g")
+        table.to_csv(partial, index_label="case", float_format="%.10g")

@@ -87,8 +87,8 @@ def _delgado() -> list[Claim]:
     def setting(name: str, pick: str) -> Any:
         return lambda d: d.isel(getattr(d.cost_eur, pick)(...))[f"control_price_rules_{name}"]
 
-    zone = "one zone with a proportional thermostat is overheated less than the paper's rooms"
-    battery = "an assumed battery power and tank losses, and a tariff with a larger spot share"
+    zone = "less is wasted: the assumed tank losses and the one zone raise the load less than in the paper"
+    battery = "the battery's power and the tanks' losses are assumed, and the reference costs a tenth less"
     return [
         single("reference: total load, kWh", 15664, cell("load_kwh"), fitted=True),
         single("reference: heating, kWh/m²", 56.2, cell("space_heat_kwh", factor=1 / 150), fitted=True),
@@ -126,7 +126,7 @@ def _delgado() -> list[Claim]:
             1,
             cell("saving_eur", "appliances"),
             5,
-            cause="here the reference starts them at 20:00, a dear hour; the paper does not say when",
+            cause="here the reference starts them as their windows open; the paper does not say when",
         ),
         single("battery alone: saving, EUR", 21, cell("saving_eur", "battery"), 5),
         single("all four: saving, EUR", 61, cell("saving_eur", "all"), 5),
@@ -135,7 +135,7 @@ def _delgado() -> list[Claim]:
             0.55,
             cell("flexibility_factor", "all"),
             0.1,
-            cause="the paper seems to count shifted energy; eq. 4 as printed counts all",
+            cause="the assumed powers of battery and heater set how much load fits into the low-price hours",
         ),
         single("all four: shifting efficiency, %", 97, cell("shifting_efficiency", "all", 100), 3),
         single("all four: time outside the comfort band, %", (53, 72), cell("discomfort_share", "all", 100), 5),
@@ -148,7 +148,7 @@ def _gelleschus() -> list[Claim]:
     table_2 = (  # name, variable, factor, margin, the three published values, cause
         ("self-sufficiency, %", "oef", 100, 5, (51.7, 47.8, 53.4), load),
         ("self-consumption, %", "oem", 100, 5, (59.9, 57.1, 62.0), load),
-        ("curtailment, %", "curtailed_share", 100, 0.5, (2.5, 0.25, 0.03), "another PV series, with higher peaks"),
+        ("curtailment, %", "curtailed_share", 100, 0.5, (2.5, 0.25, 0.03), "another PV series"),
         ("grid relief, %", "grid_relief", 100, 5, (18.8, 33.2, 64.3), load),
         (
             "hot-water availability, %",
@@ -209,12 +209,13 @@ def _psimopoulos() -> list[Claim]:
 
     final_kwh, own_percent = (8994, 8710, 8467, 8080, 7728, 7364), (31, 35, 42, 47, 57, 60)
     battery = "the battery's usable share is assumed, and it shifts more than the paper's"
+    overheated = "the paper's ALG2 uses 390 kWh more for heat than its ALGb, and ours uses less"
     return [
         claim("base: space heat, kWh", 14046, cell("space_heat_kwh"), fitted=True),
         claim("base: heat pump, kWh", 5932, cell("compressor_kwh")),
         claim("base: auxiliary heater, kWh", 1568, cell("heater_kwh"), 314, fitted=True),
         claim("base: PV, kWh", 6285, cell("pv_kwh"), fitted=True),
-        claim("base: net cost, EUR", 958, cell("cost_eur"), cause="prices of 2013, not 2011: 12.0 against 13.6 c/kWh"),
+        claim("base: net cost, EUR", 958, cell("cost_eur"), cause="other prices: 11.9 c/kWh on average, against 13.6"),
         *(
             claim(f"{name}: final energy, kWh", kwh, cell("final_energy_kwh", name), cause=battery)
             for name, kwh in zip(algorithms, final_kwh, strict=True)
@@ -224,7 +225,7 @@ def _psimopoulos() -> list[Claim]:
             for name, percent in zip(algorithms, own_percent, strict=True)
         ),
         *(
-            claim(f"{name}: saving, EUR", eur, saving(name), 10, cause=battery)
+            claim(f"{name}: saving, EUR", eur, saving(name), 10, cause=overheated if name == "ALG2" else battery)
             for name, eur in (("ALG1", 11), ("ALGb", 49), ("ALG2", 38), ("ALG3", 75))
         ),
     ]

@@ -45,6 +45,13 @@ def draw(folder: str) -> None:
     draw_study(Path(folder))
 
 
+def report(page: str, *summaries: str) -> None:
+    from flexhouse.report import write_report
+
+    write_report([Path(file).parent for file in summaries], Path(page))
+    print(f"flexhouse: the report is {page}")
+
+
 def validate(page: str, *summaries: str) -> None:
     from flexhouse.validation import write_validation
 
@@ -62,7 +69,7 @@ def check(*failure_files: str) -> None:
 def main(job: str, *arguments: str) -> None:
     for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # Snakemake runs a job on each core already
         os.environ[f"{pool}_NUM_THREADS"] = "1"
-    jobs = {job.__name__: job for job in (compile_kernels, simulate, gather, draw, validate, check)}
+    jobs = {job.__name__: job for job in (compile_kernels, simulate, gather, draw, report, validate, check)}
     try:
         jobs[job](*arguments)
     except InputError as error:

@@ -1,0 +1,50 @@
+"""The cheapest equipment once its price is counted, for any study that prices it."""
+
+from collections.abc import Iterator
+
+from matplotlib.axes import Axes
+
+from flexhouse.figures.labels import fit, numbers
+from flexhouse.figures.page import BLUE, GREY, MOST_VECTOR_POINTS, ORANGE, RED, Plot, sound_page
+from flexhouse.figures.study import Study
+
+_SHOWN = 8
+
+
+def applies(study: Study) -> bool:
+    return study.objective == "annual_cost_eur" and study.sound["investment_eur"].nunique() > 1
+
+
+def _bars(ax: Axes, study: Study, lines: int) -> None:
+    cases = study.sound.nsmallest(_SHOWN, study.objective)
+    rows, total = range(len(cases)), cases[study.objective]
+    bill = cases["cost_eur"] / cases["period_years"]
+    ax.barh(rows, bill, 0.7, color=BLUE, label="Electricity")
+    bars = ax.barh(rows, total - bill, 0.7, bill.clip(lower=0), color=ORANGE, label="Equipment and wear")
+    ax.bar_label(bars, numbers(total.to_numpy()), padding=3, size=7)
+    ax.set_yticks(rows, [fit(study.label(number), 54, lines) for number in cases.index])
+    ax.set(xlabel=study.objective_title, ylim=(len(cases) - 0.5, -0.5))
+    ax.margins(x=0.12)
+    ax.locator_params(axis="x", nbins=5)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+
+
+def draw(study: Study) -> Iterator[Plot]:
+    cases, cost = study.sound, study.sound[study.objective]
+    best = cost.idxmin()
+    lines = min(4, 1 + len(study.label(best)) // 45)
+    bars_in = 0.8 + min(len(cases), _SHOWN) * (0.12 + 0.11 * lines)
+    figure = sound_page(study, 2.4 + bars_in)
+    above, below = figure.subfigures(2, height_ratios=(2.4, bars_in), squeeze=False).flat
+    ax, many = above.subplots(), len(cases) > MOST_VECTOR_POINTS
+    ax.plot(cases["investment_eur"], cost, "o", color=GREY, ms=1 if many else 3.5, mew=0, rasterized=many, label="Case")
+    ax.plot(cases["investment_eur"][best], cost[best], "*", color=RED, ms=10, mew=0, label="Cheapest")
+    ax.set(xlabel="Investment (€)", ylabel=study.objective_title)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    ax.grid()
+    _bars(below.subplots(), study, lines)
+    caption = (
+        f"The {study.objective_name} against the investment, and its parts for the {min(len(cases), _SHOWN)} cheapest "
+        f"cases. The cheapest is case {best}, “{study.label(best)}”, at {cost[best]:,.0f} € a year. "
+    )
+    yield Plot("best_buy", caption + study.sound_notes(), figure)

@@ -1,0 +1,15 @@
+"""Numbers written in the cells of a heat map."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colorizer import Colorizer
+
+from flexhouse.figures.page import INK
+
+
+def write_cell(ax: Axes, row: int, column: int, value: float, text: str, scale: Colorizer) -> None:
+    """Dark on light or light on dark. A long number shrinks to fit its cell."""
+    colour = INK if sns.utils.relative_luminance(scale.to_rgba(np.array(value))) > 0.22 else "white"
+    size = min(6.5, 33 / len(text))
+    ax.text(column + 0.5, row + 0.5, text, color=colour, size=size, ha="center", va="center", in_layout=False)

@@ -1,0 +1,81 @@
+"""A study's cases as rows of text."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from flexhouse.figures.labels import as_text, numbers, unit_sign
+from flexhouse.figures.study import Study
+
+_MOST_ROWS = 1000
+_DEAREST_ROWS = 100  # of those
+# A figure has a column if any case has a value for it other than zero.
+_FIGURES = {
+    "annual_cost_eur": "Annual cost with investment",
+    "cost_eur": "Electricity cost",
+    "cost_local": "Electricity cost, own currency",
+    "saving_eur": "Saving",
+    "optimum_gap_eur": "Above the optimum",
+    "npv_eur": "Net present value",
+    "import_kwh": "Import",
+    "export_kwh": "Export",
+    "curtailed_kwh": "Curtailed",
+    "peak_import_kw": "Peak import",
+    "oef": "Self-sufficiency",
+    "discomfort_share": "Off the set point",
+    "unmet_heat_kwh": "Unmet heat",
+}
+_SHARES = "oef", "discomfort_share"
+
+
+class Column(NamedTuple):
+    title: str
+    name: str  # in the dataset
+    texts: list[str]
+    keys: list[str] | None  # to sort by, if it holds numbers
+
+
+class Table(NamedTuple):
+    numbers: list[int]
+    columns: list[Column]
+    faulty: set[int]  # those that fail or miss their demand
+    of: int  # the cases that it could list
+
+
+def _keys(values: pd.Series) -> list[str]:
+    return [f"{value:.10g}" if np.isfinite(value) else "" for value in values]
+
+
+def _titled(title: str, sign: str) -> str:
+    return f"{title} ({sign})" if sign else title
+
+
+def _setting(study: Study, name: str, rows: pd.Index) -> Column:
+    values, key = study.column(name)[rows], study.summary[name].attrs.get("key")
+    numeric = values.dtype.kind in "fiu"
+    title = _titled(key, unit_sign(key) * numeric) if key else name
+    return Column(title, name, [as_text(value) for value in values], _keys(values) if numeric else None)
+
+
+def _figure(study: Study, name: str, rows: pd.Index) -> Column:
+    values = study.cases[name].reindex(rows) * (100 if name in _SHARES else 1)
+    title = _titled(_FIGURES[name], "%" if name in _SHARES else unit_sign(name))
+    return Column(title, name, numbers(values.to_numpy(), digits=4 if name.endswith("_eur") else 3), _keys(values))
+
+
+def case_table(study: Study) -> Table:
+    """Cheapest first, then the cases that miss their demand, then those that failed."""
+    errors = study.column("error")
+    ranked = study.cases.sort_values(["unmet", study.objective], kind="stable").index
+    every = ranked.append(errors.index[errors != ""])
+    rows = every if len(every) <= _MOST_ROWS else every[: _MOST_ROWS - _DEAREST_ROWS].append(every[-_DEAREST_ROWS:])
+    remarks = ("Failed: " + errors[rows]).where(errors[rows] != "", study.column("warnings")[rows])
+    unmet = study.cases["unmet"].reindex(rows, fill_value=False) & (remarks == "")
+    columns = [
+        *(_setting(study, name, rows) for name in study.varied),
+        *(_figure(study, name, rows) for name in _FIGURES if study.cases[name].abs().max() > 1e-6),
+    ]
+    remarks = remarks.mask(unmet, "Demand not met.")
+    columns += [Column("Remarks", "warnings", remarks.tolist(), None)] * bool((remarks != "").any())
+    return Table(rows.tolist(), columns, set(rows.difference(study.cases.index[~study.cases["unmet"]])), len(every))

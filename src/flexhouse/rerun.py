@@ -1,0 +1,70 @@
+"""One case of a stored study, run again alone with its time series."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+import xarray as xr
+
+from flexhouse.api import simulate
+from flexhouse.datasets import write_netcdf
+from flexhouse.errors import InputError, within
+from flexhouse.figures.operation import WEEK, Window, operation, typical_week
+from flexhouse.figures.page import finish, save, theme
+from flexhouse.studies.config import Study
+from flexhouse.studies.grid import Grid
+
+
+def _stored(study: Path, number: int) -> tuple[Grid, float, dict[str, str]]:
+    """The study's cases, this one's stored cost, and the hashes of the files that it ran on."""
+    file = study / "summary.nc" if study.is_dir() else study
+    try:
+        with xr.open_dataset(file, engine="netcdf4", decode_timedelta=False) as summary:
+            attrs, costs = summary.attrs, summary["cost_eur"].to_numpy().ravel()
+            grid = Grid(Study.model_validate_json(attrs["study"]))
+    except (OSError, KeyError, ValueError):
+        raise InputError(f"{file} is not a study's summary. Name a study's folder, such as results/sizing.") from None
+    if not 0 <= number < grid.size:
+        raise InputError(f"{study} has no case {number}. Its cases are 0 to {grid.size - 1}, as in summary.csv.")
+    return grid, float(costs[number]), json.loads(attrs["input_hashes"])
+
+
+def _week_from(day: datetime) -> Window:
+    def window(start: pd.Timestamp, end: pd.Timestamp) -> tuple[pd.Timestamp, pd.Timestamp]:
+        if not start.normalize() <= day < end:
+            last = end - pd.Timedelta(seconds=1)
+            raise InputError(f"--week {day:%Y-%m-%d}: give a day from {start:%Y-%m-%d} to {last:%Y-%m-%d}.")
+        return pd.Timestamp(day), pd.Timestamp(day) + WEEK
+
+    return window
+
+
+def _differences(run: xr.Dataset, stored_eur: float, stored_hashes: dict[str, str]) -> list[str]:
+    """Warnings, if this is not the result that the study holds."""
+    hashes = json.loads(run.attrs["input_hashes"])
+    found = [f"{name} has changed since the study ran." for name in hashes if hashes[name] != stored_hashes.get(name)]
+    if abs(run["cost_eur"].item() - stored_eur) > 0.005:
+        found.append(f"The study holds {stored_eur:,.2f} EUR for this case. Run it again to bring it up to date.")
+    return found
+
+
+def rerun_case(study: Path, number: int, week: datetime | None, folder: Path | None) -> tuple[str, list[str]]:
+    """Write run.nc and the plots of a week and of the whole period. Return what to tell the user, and warnings."""
+    grid, stored_eur, stored_hashes = _stored(study, number)
+    folder = folder or (study if study.is_dir() else study.parent) / "cases" / str(number)
+    with within(f"{study}, case {number}"):
+        run = simulate(grid.overrides(number))
+    zone = ZoneInfo(json.loads(run.attrs["config"])["site"]["timezone"])
+    windows: dict[str, Window] = {"week": _week_from(week) if week else typical_week, "period": lambda *ends: ends}
+    label, unmet = grid.label(number), not run["meets_demand"].item()
+    with theme():
+        drawn = (operation(name, run, zone, window, label, unmet) for name, window in windows.items())
+        plots = [finish(plot, bool(run.attrs["synthetic"])) for plot in drawn]
+    write_netcdf(run, folder / "run.nc")
+    for plot in plots:
+        save(plot, folder)
+    told = f"Case {number} ({label}) costs {run['cost_eur'].item():,.2f} EUR.\n"
+    told += f"Wrote run.nc, week.png and period.png, with PDFs, in {folder}."
+    return told, [*run.attrs["warnings"].splitlines(), *_differences(run, stored_eur, stored_hashes)]
