@@ -32,7 +32,7 @@ def _bars(ax: Axes, study: Study, lines: int) -> None:
 def draw(study: Study) -> Iterator[Plot]:
     cases, cost = study.sound, study.sound[study.objective]
     best = cost.idxmin()
-    lines = min(4, 1 + len(study.label(best)) // 45)
+    lines = min(4, 1 + max(len(study.label(number)) for number in cost.nsmallest(_SHOWN).index) // 45)
     bars_in = 0.8 + min(len(cases), _SHOWN) * (0.12 + 0.11 * lines)
     figure = sound_page(study, 2.4 + bars_in)
     above, below = figure.subfigures(2, height_ratios=(2.4, bars_in), squeeze=False).flat

@@ -7,14 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from flexhouse.figures.bars import MOST_BARS
 from flexhouse.figures.factors import Factor, by_importance
 from flexhouse.figures.labels import fit
 from flexhouse.figures.page import BLUE, SKY, WIDTH_IN, Plot, sound_page
 from flexhouse.figures.study import Study
 
 _MOST_PANELS = 8
-_MOST_NUMBERS = 200
+_MOST_NAMES, _MOST_NUMBERS = 25, 200
 _MOST_MARKERS = 25
 
 
@@ -39,8 +38,8 @@ def _along_numbers(ax: Axes, factor: Factor, study: Study) -> None:
 
 
 def _along_names(ax: Axes, factor: Factor, study: Study) -> None:
-    costs = _costs(factor, study.sound[study.objective]).nsmallest(MOST_BARS, "mean")
-    costs = costs if len(factor.labels) > MOST_BARS else costs.sort_index()
+    costs = _costs(factor, study.sound[study.objective]).nsmallest(_MOST_NAMES, "mean")
+    costs = costs if len(factor.labels) > _MOST_NAMES else costs.sort_index()
     rows = range(len(costs))
     ax.hlines(rows, costs["min"], costs["max"], color=SKY, alpha=0.4, linewidth=6)
     ax.plot(costs["mean"], rows, "o", color=BLUE, ms=3.5)
@@ -50,7 +49,7 @@ def _along_names(ax: Axes, factor: Factor, study: Study) -> None:
 
 
 def _height_in(factor: Factor) -> float:
-    return 2.1 if factor.values is not None else max(1.5, 0.9 + 0.14 * min(len(factor.labels), MOST_BARS))
+    return 2.1 if factor.values is not None else max(1.5, 0.9 + 0.14 * min(len(factor.labels), _MOST_NAMES))
 
 
 def draw(study: Study) -> Iterator[Plot]:
@@ -79,6 +78,6 @@ def draw(study: Study) -> Iterator[Plot]:
         caption = f"The {study.objective_name} against {shown[0][0].name}. "
     caption += "Sampled numbers are grouped in bins. " * any(f.sample_bins and f.values is not None for f, _ in shown)
     caption += f"Shown are {len(shown)} of {len(found)} dimensions. " * (len(shown) < len(found))
-    if any(factor.values is None and len(factor.labels) > MOST_BARS for factor, _ in shown):
-        caption += f"Of a longer list of names, the {MOST_BARS} cheapest are shown. "
+    if any(factor.values is None and len(factor.labels) > _MOST_NAMES for factor, _ in shown):
+        caption += f"Of a longer list of names, the {_MOST_NAMES} cheapest are shown. "
     yield Plot("effects", caption + study.sound_notes(), figure)
