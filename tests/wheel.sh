@@ -20,4 +20,7 @@ timeout -k 5 900 ../venv/bin/python -m snakemake --cores 2 --quiet rules -- resu
 import xarray
 assert xarray.load_dataset("results/price_categorization/summary.nc").cost_eur.count() == 250'
 test -s results/price_categorization/figures/price_categorization.png
+echo 'studies: {small: {house: pv_battery}}' >small.yaml
+timeout -k 5 900 ../venv/bin/python -m snakemake --cores 2 --quiet rules --configfile small.yaml
+test -s results/report.html
 echo "The wheel runs the main job."

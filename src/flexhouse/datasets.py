@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -15,6 +16,7 @@ from flexhouse.inputs.signal import Ints
 
 _LONG_NAMES = INDICATORS | DERIVED | SERIES
 _CHUNK_STEPS = 50_000
+_CACHE_BYTES = 1 << 20  # each chunk is written once, and the default keeps 64 MB for every variable
 
 
 def describe(name: str) -> dict[str, str]:
@@ -61,10 +63,14 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         elif "time" in variable.dims:
             chunks = [min(size, _CHUNK_STEPS) if dim == "time" else 1 for dim, size in variable.sizes.items()]
             encoding[name] = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": chunks}
+    users_cache = netCDF4.get_chunk_cache()
     with replacing(path) as partial:
         try:
+            netCDF4.set_chunk_cache(_CACHE_BYTES)
             dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
         except RuntimeError as error:  # how the netCDF library reports a failed write
             if "NetCDF" not in str(error):
                 raise
             raise OSError(str(error)) from None
+        finally:
+            netCDF4.set_chunk_cache(*users_cache)

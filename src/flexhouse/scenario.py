@@ -40,11 +40,15 @@ class Scenario:
         return self.given.axis
 
     @property
+    def steps(self) -> int:
+        return len(self.floor_c)
+
+    @property
     def usual_starts(self) -> list[Ints]:
         return [runs.usual for runs in self.runs]
 
     def empty_rows(self) -> Floats:
-        return np.empty((self.axis.steps, COLUMNS))
+        return np.empty((self.steps, COLUMNS))
 
 
 @dataclass(frozen=True, eq=False)

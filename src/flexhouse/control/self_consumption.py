@@ -1,10 +1,16 @@
 """Use surplus PV in the house: appliances first, then the stores in order (Salpakari & Lund 3.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from flexhouse.case.setting import Time
 from flexhouse.control import reference
 from flexhouse.control import thermostats as rules
 from flexhouse.control.shifting import best_starts
+from flexhouse.inputs.axis import block_means
+from flexhouse.inputs.signal import Floats
+from flexhouse.plant.model import Series, build_plant
 from flexhouse.scenario import Scenario, Trajectory
 
 _STORES = {"battery": rules.BATTERY, "tank": rules.TANK, "hot_water_tank": rules.HOT_WATER_TANK}
@@ -18,10 +24,27 @@ def surplus_use(scenario: Scenario) -> rules.Surplus:
     return rules.offer([store for store in order if store in present], case.tank.max_c, case.hot_water_tank.max_c)
 
 
+def _usual_surplus_kw(scenario: Scenario) -> Floats:
+    """The PV that the reference would leave for appliances.
+
+    Its heating is run in hours: the minutes at which thermostats switch will not recur once the surplus is used.
+    """
+    case, hours, series = scenario.case, scenario.axis.block_edges(3600), scenario.series
+    in_hours = case.model_copy(update={"time": Time(step_minutes=60)})  # so that the compressor cycles
+    hourly = replace(
+        scenario,
+        plant=build_plant(in_hours, 1.0),
+        series=Series(*(block_means(values, hours) for values in series)),
+        floor_c=np.maximum.reduceat(scenario.floor_c, hours[:-1]),
+        runs=(),
+    )
+    heating_kw = reference.run(hourly)["load_kw"] - hourly.series.load_kw
+    return series.pv_kw - series.load_kw - np.repeat(heating_kw, np.diff(hours))
+
+
 def run(scenario: Scenario) -> Trajectory:
     starts = scenario.usual_starts
     if starts and scenario.case.appliances.shift:
-        usual = reference.run(scenario)
-        surplus_kw = scenario.series.pv_kw - usual["load_kw"] + usual.appliance_kw
+        surplus_kw = _usual_surplus_kw(scenario)
         starts = [best_starts(runs, np.zeros_like(surplus_kw), surplus_kw) for runs in scenario.runs]
     return rules.follow(scenario, rules.usual_schedule(scenario), surplus_use(scenario), starts)

@@ -51,7 +51,7 @@ class Thermostats(NamedTuple):
 
 def usual_schedule(scenario: Scenario) -> Schedule:
     """The house's own set points."""
-    case, steps = scenario.case, scenario.axis.steps
+    case, steps = scenario.case, scenario.steps
     follows_curve = case.heat_pump.condensing == "variable"
     return Schedule(
         tank_c=scenario.floor_c if follows_curve else np.full(steps, case.tank.setpoint_c),
@@ -89,7 +89,7 @@ def thermostats_of(scenario: Scenario) -> Thermostats:
 
 def follow(scenario: Scenario, schedule: Schedule, surplus: Surplus, starts: Sequence[Ints]) -> Trajectory:
     """Run the plant by the rules."""
-    rows, machines_kw = scenario.empty_rows(), appliance_kw(scenario.axis.steps, scenario.runs, starts)
+    rows, machines_kw = scenario.empty_rows(), appliance_kw(scenario.steps, scenario.runs, starts)
     rules = thermostats_of(scenario), schedule, surplus
     final = follow_steps(scenario.plant, scenario.state, scenario.series, machines_kw, *rules, 0, len(rows), rows)
     return Trajectory(rows, machines_kw, final)

@@ -27,6 +27,7 @@ class Read:
 def _read(
     key: str, source: Source, content_hash: str, gap_hours: float, currency: Currency, lift_k: float, zone: str
 ) -> Read:
+    """`content_hash` is there for the cache, so that a changed file is read again."""
     settings = source.model_dump(mode="json", exclude={"file", "any_year"})
     read = partial(
         read_file,
