@@ -28,6 +28,7 @@ WASHER = {"cycle_kw": [1], "cycle_minutes": 300, "windows": [{"start": "06:00", 
         ({"pv.kwp": [3, 6]}, "under `sweep`"),
         ({"pv": 3}, "group of keys"),
         ({"site.timezone": "Helsinki"}, "Europe/Helsinki"),
+        ({"time.start": "1/7/2013"}, "Write 2013-01-07 or 2013-07-01"),
         ({"time.step_minutes": 7}, "divide an hour"),
         ({"time.start": "2020-01-01"}, "time.start = 2020-01-01: the data covers 2013-01-01"),
         ({"house": "delgado", "control.kind": "dp"}, "dp cannot serve this house"),
@@ -39,6 +40,11 @@ WASHER = {"cycle_kw": [1], "cycle_minutes": 300, "windows": [{"start": "06:00", 
 def test_a_fault_names_the_key_and_the_mend(keys, message):
     with pytest.raises(InputError, match=message):
         flexhouse.simulate(keys)
+
+
+@pytest.mark.parametrize("day", ["2013-1-17", "2013/01/17", "17.1.2013", "17/01/2013", "1/17/2013", "Jan 17, 2013"])
+def test_a_date_can_be_spelt_in_any_clear_way(day):
+    assert str(build_case({"time.start": day}).time.start) == "2013-01-17"
 
 
 def test_a_missing_column_says_what_needs_it(inputs):

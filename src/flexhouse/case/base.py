@@ -2,6 +2,8 @@
 
 import hashlib
 import re
+from contextlib import suppress
+from datetime import date, datetime
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal
@@ -10,6 +12,11 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from flexhouse.errors import nearest
+
+_DATE_SPELLINGS = (
+    *("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y"),
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
+)
 
 
 class Section(BaseModel):
@@ -52,6 +59,17 @@ def _clock(value: Any) -> str:
     return f"{int(match[1]):02}:{match[2] or '00'}"
 
 
+def _day(value: Any) -> Any:
+    """Other spellings of a date than ISO's, if they can be read in one way only."""
+    readings = set()
+    for spelling in _DATE_SPELLINGS:
+        with suppress(ValueError):
+            readings.add(datetime.strptime(str(value).strip().replace(",", ""), spelling).date())
+    if len(readings) > 1:
+        raise ValueError(f"the day or the month could come first. Write {' or '.join(map(str, sorted(readings)))}")
+    return readings.pop() if readings else value
+
+
 def clock_minutes(clock: str) -> int:
     """Minutes since midnight of an HH:MM time."""
     return 60 * int(clock[:2]) + int(clock[3:])
@@ -70,6 +88,7 @@ Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(lambda day: str(day).lower()[:3])
 ]
 Month = Annotated[int, Field(ge=1, le=12)]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1)), BeforeValidator(_day)]
 Zone = Annotated[str, AfterValidator(_zone)]
 Clock = Annotated[str, BeforeValidator(_clock, json_schema_input_type=str | int)]
 Curve = Annotated[tuple[tuple[float, float], ...], Field(min_length=1), AfterValidator(_rising)]

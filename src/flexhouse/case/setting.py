@@ -1,16 +1,14 @@
 """Where and when the house stands, and the data that it runs on."""
 
-from datetime import date
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from flexhouse.case.base import Amount, Positive, Section, Zone
+from flexhouse.case.base import Amount, Day, Positive, Section, Zone
 
 SOURCES = "spot", "weather", "load", "pv", "hot_water", "space_heat"
 DateOrder = Literal["dmy", "mdy", "ymd"]
-Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 
 
 class Site(Section):

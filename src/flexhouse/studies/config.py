@@ -33,7 +33,7 @@ class Sample(Section):
 class Study(Section):
     """A house, and what is varied in it."""
 
-    description: str = ""
+    description: Annotated[str, BeforeValidator(lambda text: "" if text is None else str(text))] = ""
     """A line about the study, for its datasets and the report."""
     house: str = "salpakari"
     """The preset."""
