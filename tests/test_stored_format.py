@@ -64,3 +64,10 @@ def test_a_stored_study_is_whole_and_can_be_drawn_and_described(tmp_path):
         (tmp_path / name).symlink_to(STORED / name)
     draw_study(tmp_path)
     assert (tmp_path / "figures/example_week.png").exists()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_user_can_save_a_result_with_plain_xarray(tmp_path):
+    result = flexhouse.simulate({"house": "pv_battery", "time.end": "2013-01-02"})
+    result.to_netcdf(tmp_path / "mine.nc")
+    assert xr.load_dataset(tmp_path / "mine.nc").time_bounds.equals(result.time_bounds)

@@ -15,6 +15,7 @@ from flexhouse.glossary import DERIVED, FORMAT_VERSION, INDICATORS, SERIES, unit
 from flexhouse.inputs.signal import Ints
 
 _LONG_NAMES = INDICATORS | DERIVED | SERIES
+_TIME_ENCODING = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard", "dtype": "i8"}
 _CHUNK_STEPS = 50_000
 _CACHE_BYTES = 1 << 20  # each chunk is written once, and the default keeps 64 MB for every variable
 
@@ -45,12 +46,12 @@ def global_attrs(
 
 
 def time_coords(edges: Ints) -> dict[str, Any]:
-    """`time` and its bounds, from Unix seconds."""
+    """`time` and its bounds, from Unix seconds. They carry their encoding, for users who call `to_netcdf`."""
     stamps = edges.astype("datetime64[s]").astype("datetime64[ns]")
     attrs = {"standard_name": "time", "long_name": "Start of the step, UTC", "axis": "T", "bounds": "time_bounds"}
     return {
-        "time": ("time", stamps[:-1], attrs),
-        "time_bounds": (("time", "bounds"), np.column_stack([stamps[:-1], stamps[1:]])),
+        "time": ("time", stamps[:-1], attrs, dict(_TIME_ENCODING)),
+        "time_bounds": (("time", "bounds"), np.column_stack([stamps[:-1], stamps[1:]]), {}, dict(_TIME_ENCODING)),
     }
 
 
@@ -59,7 +60,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     encoding: dict[Any, dict[str, Any]] = {name: {"_FillValue": None} for name in dataset.coords}
     for name, variable in dataset.variables.items():
         if variable.dtype.kind == "M":
-            encoding[name] |= {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard", "dtype": "i8"}
+            encoding[name] |= _TIME_ENCODING
         elif "time" in variable.dims:
             chunks = [min(size, _CHUNK_STEPS) if dim == "time" else 1 for dim, size in variable.sizes.items()]
             encoding[name] = {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": chunks}
