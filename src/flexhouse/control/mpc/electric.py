@@ -37,10 +37,8 @@ class ElectricSide:
             self.conditions.append(NotBoth(charge, discharge))
         self.balance = programme.rows(terms, 0.0, 0.0)  # eq. 18
         for power, weight in ((self.bought, settings.import_peak_eur_kw), (self.sold, settings.export_peak_eur_kw)):
-            if weight:
-                programme.rows(
-                    [(1.0, power), (-1.0, programme.columns(cost=weight, count=1))], upper=0.0
-                )  # eqs. 12, 13
+            if weight:  # eqs. 12, 13
+                programme.rows([(1.0, power), (-1.0, programme.columns(cost=weight, count=1))], upper=0.0)
         self.tilt = np.linspace(_TILT_EUR_KWH, 0.0, programme.intervals)
 
     def update(self, state: State, outlook: Outlook) -> None:
