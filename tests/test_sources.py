@@ -52,14 +52,14 @@ def test_files_in_different_zones_steps_and_units_meet_on_one_axis(table):
 
 def test_another_year_is_used_only_on_request_and_its_weekdays_line_up(table):
     zone = "Europe/Helsinki"
-    load = table("m.csv", "2023-01-01", "2024-01-01", zone, load_kw=lambda t: 1 + t.weekday + t.hour / 100)
+    load = table("m.csv", "2023-01-01", "2024-01-01", zone, load_kw=lambda t: 1 + t.day_of_week + t.hour / 100)
     spot = table("p.csv", "2024-01-01", "2025-01-01", zone, spot_eur_mwh=50.0)  # a Monday; 2023 began on a Sunday
     with pytest.raises(InputError, match=r"share no period.*data\.load\.any_year: true"):
         run(BARE, {"data": {"load": load, "spot": spot}})
     result = run(BARE, {"data": {"load": load | {"any_year": True}, "spot": spot}})
     used = local(result, "load_kw")
     assert len(used) == 8784 and result.period_years == 1
-    assert (used.astype(int) == 1 + used.index.weekday).all()
+    assert (used.astype(int) == 1 + used.index.day_of_week).all()
     assert (abs(used % 1 - used.index.hour / 100) > 1e-9).sum() <= 1  # the hour that the source's clock skipped
 
 

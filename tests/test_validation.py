@@ -21,7 +21,9 @@ def short(name):
 
 def test_the_default_studies_answer_every_claim_and_misses_have_a_cause():
     table = compare({name: flexhouse.sweep(short(name)) for name in {claim.study for claim in CLAIMS}})
-    assert len(table) == len(CLAIMS) and not table["flexhouse"].str.contains("nan").any()
+    assert len(table) == len(CLAIMS) and set(table["figure"][table["flexhouse"] == "none"]) <= {
+        "best case: low percentile"  # on two days a moving average can win
+    }
     assert ((table["result"] == "missed") == (table["likely cause"] != "")).all()
     assert set(table["data"]) == {"the synthetic demo year"}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import isnan
 from typing import Any
 
 
@@ -23,6 +24,8 @@ class Claim:
         return min(max(ours, self._range[0]), self._range[1])
 
     def number(self, value: float, sign: str = "") -> str:
+        if isnan(value):  # such as the percentile of a best case that has none
+            return "none"
         size = max(map(abs, self._range))
         return f"{value:{sign}z.{0 if size >= 100 else 1 if size >= 4 else 2}f}"
 
@@ -38,7 +41,8 @@ class Claim:
     def deviation_text(self, ours: float) -> str:
         """Relative, unless the figure has a margin of its own."""
         nearest = self._nearest(ours)
-        return f"{ours / nearest - 1:+z.1%}" if self.margin is None else self.number(ours - nearest, "+")
+        relative = self.margin is None and not isnan(ours)
+        return f"{ours / nearest - 1:+z.1%}" if relative else self.number(ours - nearest, "+")
 
 
 @dataclass(frozen=True)
