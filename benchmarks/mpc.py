@@ -11,11 +11,11 @@ HOUSE = {"house": "gelleschus", "control.kind": "mpc"} | year("germany-1min.csv.
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
-    from objective import WEEKS, objective_terms, realised_objective, week
+    from objective import WEEKS, objective_terms, week
 
-    print("| forecasts | week | default, s | exact, s | ratio | default, EUR | exact, EUR | excess | with day 0 |")
-    print("|---" * 9 + "|")
-    flexhouse.simulate(HOUSE | week("winter"))  # loads the kernels
+    print(
+        "| forecasts | week | default, s | exact, s | ratio | default, EUR | exact, EUR | excess |\n" + "|---" * 8 + "|"
+    )
     for forecast in sys.argv[1:] or ("real", "ideal"):
         keys = HOUSE | {"control.mpc.forecast": forecast}
         for season in WEEKS:
@@ -23,9 +23,8 @@ if __name__ == "__main__":
                 flexhouse.simulate(keys | week(season) | {"control.mpc.integrality": mode})
                 for mode in ("partial", "exact")
             )
-            a, b = objective_terms(fast, from_day=1), objective_terms(exact, from_day=1)
+            a, b = objective_terms(fast), objective_terms(exact)
             times = f"{fast.compute_s:.2f} | {exact.compute_s:.0f} | {exact.compute_s / fast.compute_s:.0f}"
             terms = " | ".join(f"{bill:.2f} + {discomfort:.2f}" for bill, discomfort in (a, b))
-            excess = f"{sum(a) / sum(b) - 1:+.1%} | {realised_objective(fast) / realised_objective(exact) - 1:+.1%}"
-            print(f"| {forecast} | {season} | {times} | {terms} | {excess} |", flush=True)
-        print(f"| {forecast} | the year | {flexhouse.simulate(keys).compute_s:.1f} | | | | | | |")
+            print(f"| {forecast} | {season} | {times} | {terms} | {sum(a) / sum(b) - 1:+.1%} |", flush=True)
+        print(f"| {forecast} | the year | {flexhouse.simulate(keys).compute_s:.1f} | | | | | |")

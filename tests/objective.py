@@ -9,15 +9,11 @@ WEEKS = {"winter": "01", "spring": "04", "summer": "07", "autumn": "10"}
 
 
 def week(season):
-    """The 8th to the 14th, after a day that gives the forecasts a past."""
-    return {"time.start": f"2013-{WEEKS[season]}-07", "time.end": f"2013-{WEEKS[season]}-14"}
+    return {"time.start": f"2013-{WEEKS[season]}-08", "time.end": f"2013-{WEEKS[season]}-14"}
 
 
-def objective_terms(result, from_day=0):
+def objective_terms(result):
     """The bill plus the peak terms of the mean 18-hour horizon, once for each 18 hours; and the discomfort term."""
-    result = result.isel(time=slice(1440 * from_day, None))
-    price = result.buy_eur_kwh.where(result.grid_kw > 0, result.sell_eur_kwh)
-    bill_eur = (price * result.grid_kw).sum().item() / 60
     config = json.loads(result.attrs["config"])
     mpc, tank = config["control"]["mpc"], config["hot_water_tank"]
     grid_kw, tank_c = result.grid_kw.values.reshape(-1, 30).mean(axis=1), result.hot_water_tank_c.values[29::30]
@@ -26,7 +22,7 @@ def objective_terms(result, from_day=0):
     peaks = mpc["import_peak_eur_kw"] * import_kw + mpc["export_peak_eur_kw"] * export_kw
     lacking_kwh = np.maximum(tank["min_c"] - tank_c, 0) * tank["volume_m3"] * 4200 / 3600
     discomfort_eur = mpc["discomfort_eur_kwh"] * 0.5 * lacking_kwh.sum()
-    return bill_eur + peaks.mean() * len(grid_kw) / 36, discomfort_eur
+    return result.cost_eur.item() + peaks.mean() * len(grid_kw) / 36, discomfort_eur
 
 
 def realised_objective(result):

@@ -72,6 +72,12 @@ def test_the_inner_loop_holds_the_grid_power_while_the_battery_has_room():
     assert free.sum() > 200 and np.ptp(grid_kw[free], axis=1).max() < 1e-9
 
 
+def test_the_tank_is_filled_on_the_first_day_when_no_draw_can_be_foreseen():
+    first_day = GELLESCHUS | MPC | days("2013-01-08", "2013-01-08")
+    filled, bare = (run(first_day, keys).hot_water_tank_c[240] for keys in ({}, {"control.mpc.reserve_eur_kwh": 0}))
+    assert bare < 52 and filled > 58
+
+
 def test_the_default_mode_is_close_to_the_exact_one():
     keys = GELLESCHUS | IDEAL | days("2013-10-08", "2013-10-08") | {"control.mpc.horizon_hours": 9}
     default, exact = (realised_objective(run(keys, {"control.mpc.integrality": mode})) for mode in ("partial", "exact"))

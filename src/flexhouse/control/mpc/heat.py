@@ -154,9 +154,6 @@ class HeatSide:
         relief = [] if self.preheated is None else [(-1.0, self.preheated)]
         if plant.water_tank.present:
             self.water = Circuit(programme, plant, plant.water_tank, relief, penalty)
-            if case.control.mpc.forecast == "real":
-                worth_eur_k = case.control.mpc.reserve_eur_kwh * plant.water_tank.kwh_k * plant.step_h
-                programme.cost[self.water.temperature[1:]] = -worth_eur_k
         else:
             self.top_up = programme.columns()
             self.topping = programme.rows([(1.0, self.top_up), *((-share, kw) for share, kw in relief)], 0.0, 0.0)
@@ -185,6 +182,8 @@ class HeatSide:
             programme.upper[self.heating.heater] = outlook.heater_kw
             self.heating.update(state.tank_c, outlook.floor_c, outlook.space_heat_kw, outlook, heat_kw)
         if self.water:
+            worth_eur_k = outlook.reserve_eur_kwh * plant.water_tank.kwh_k * plant.step_h
+            programme.cost[self.water.temperature[1:]] = -worth_eur_k
             self.water.update(state.water_tank_c, self.case.hot_water_tank.min_c, water_kw, outlook, water_kw)
             return
         if plant.variable_condensing:

@@ -12,6 +12,7 @@ from flexhouse.inputs.signal import Floats, Ints
 from flexhouse.scenario import Scenario
 
 _CHUNK = 512  # solves whose forecasts are made at once
+_FIRST_DAY_RESERVE = 25  # times its usual worth: enough to keep the tank full while no draw can be foreseen
 
 
 class Outlook(NamedTuple):
@@ -29,6 +30,7 @@ class Outlook(NamedTuple):
     heater_kw: Floats
     buy_eur_kwh: Floats
     sell_eur_kwh: Floats
+    reserve_eur_kwh: Floats
 
 
 class Outlooks:
@@ -49,6 +51,8 @@ class Outlooks:
         def published(prices: Floats) -> Forecast:
             return forecaster.published(prices, known)
 
+        reserve = np.full(len(self.edges) + ahead, 0.0 if ideal else settings.reserve_eur_kwh)
+        reserve[: self.per_day] *= _FIRST_DAY_RESERVE
         persisting = "load_kw", "space_heat_kw", "supply_c", "outdoor_c", "source_c"
         return {name: of(getattr(series, name), forecaster.blended) for name in persisting} | {
             "pv_kw": of(series.pv_kw, forecaster.pv),
@@ -58,6 +62,7 @@ class Outlooks:
             "heater_kw": of(series.heater_kw, forecaster.ideal),  # the lock-out goes by the calendar
             "buy_eur_kwh": of(scenario.buy_eur_kwh, published),
             "sell_eur_kwh": of(scenario.sell_eur_kwh, published),
+            "reserve_eur_kwh": forecaster.ideal(reserve),
         }
 
     def marginal_price(self, ahead: int, kw: float) -> Forecast:
