@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexhouse.case.setting import Time
 from flexhouse.control import reference
 from flexhouse.control import thermostats as rules
 from flexhouse.control.shifting import best_starts
@@ -29,11 +28,10 @@ def _usual_surplus_kw(scenario: Scenario) -> Floats:
 
     Its heating is run in hours: the minutes at which thermostats switch will not recur once the surplus is used.
     """
-    case, hours, series = scenario.case, scenario.axis.block_edges(3600), scenario.series
-    in_hours = case.model_copy(update={"time": Time(step_minutes=60)})  # so that the compressor cycles
+    plant, hours, series = build_plant(scenario.case, 1.0), scenario.axis.block_edges(3600), scenario.series
     hourly = replace(
         scenario,
-        plant=build_plant(in_hours, 1.0),
+        plant=plant._replace(pump=plant.pump._replace(cycles=True)),
         series=Series(*(block_means(values, hours) for values in series)),
         floor_c=np.maximum.reduceat(scenario.floor_c, hours[:-1]),
         runs=(),
