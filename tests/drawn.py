@@ -30,6 +30,7 @@ def summary(sweep, cost=None, unmet=(), kind="price_rules", synthetic=0):
         "period_years": 1 + 0 * cost,
         "annual_cost_eur": np.nan * cost,
         "meets_demand": 1.0 - np.isin(number, unmet),
+        "error": np.full(len(cost), "", object),
     }
     rules = {"window": "both", "hours": 12, "method": "percentile", "low_percentile": 20, "high_percentile": 60}
     rules |= {"low_margin_eur_kwh": 0.01, "high_margin_eur_kwh": 0.02}

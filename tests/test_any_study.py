@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from drawn import HOSTILE, NO_SERIES, drawn, summary, texts
+from drawn import HOSTILE, NO_SERIES, drawn, series, summary, texts
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.text import Text
@@ -126,3 +126,31 @@ def test_no_label_overlaps_another_or_leaves_the_page(sweep):
 )
 def test_units_are_printed_as_usual(name, sign):
     assert unit_sign(name) == sign
+
+
+def test_durations_count_each_step_of_an_uneven_axis_by_its_length():
+    stored = series("2013-01-01", 2, (0, 1), grid_kw=np.arange(48.0), buy_eur_kwh=np.arange(48.0))
+    stored = stored.isel(time=slice(23, None))
+    stored["time_bounds"][0, 0] -= np.timedelta64(23, "h")
+    figures = drawn(summary({"time.step_minutes": [10, 15]}), stored)
+    hours, kw = figures["duration_grid"].figure.axes[0].lines[0].get_data()
+    assert (hours[-2:].tolist(), kw[-1]) == ([24, 48], 23) and "own steps" in figures["duration_grid"].caption
+    assert figures["power_price"].figure.axes[0].collections[0].get_array().sum() == pytest.approx(48)
+
+
+def test_cheapest_means_the_same_in_every_figure():
+    annual = with_figures(summary({"pv.kwp": [1, 2]}, [20, 10]), annual_cost_eur=[30.0, 40], investment_eur=[1.0, 2])
+    figures = drawn(annual, series("2013-01-01", 2, (0, 1)))
+    assert all("“pv.kwp = 1 kWp”" in figures[name].caption for name in ("best_buy", "example_week"))
+
+
+def test_a_grid_with_gaps_says_that_its_means_can_mislead():
+    sweep = {"pv.kwp": [1, 2], "grid.export_limit_kw": [0, np.nan]}
+    full, gapped = (drawn(summary(sweep, cost))["effects"] for cost in ([1, 2, 3, 4], [1, 2, np.nan, 4]))
+    assert "missing" not in full.caption and "missing" in gapped.caption and "Excluded cases: 1 of 4" in gapped.caption
+    assert {"0 kW", "default"} <= set(texts(full.figure))
+
+
+def test_cases_that_save_alike_are_drawn_by_their_cost():
+    annual = with_figures(summary({"a.a": [1, 2]}), saving_eur=[0, 0], reference_load_kwh=[1000, 1010])
+    assert [bar.get_width() for bar in drawn(annual)["case_bars"].figure.axes[0].patches] == [100, 101]

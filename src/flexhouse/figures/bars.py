@@ -21,7 +21,11 @@ def unmet_key() -> Patch:
 
 
 def bar_page(
-    study: Study, cases: pd.DataFrame, panels: Sequence[tuple[str, pd.Series, str]], one_scale: bool = False
+    study: Study,
+    cases: pd.DataFrame,
+    panels: Sequence[tuple[str, pd.Series, str]],
+    one_scale: bool = False,
+    sign: str = "+",
 ) -> Figure:
     """Each panel is an axis label, the cases' values and a colour."""
     labels = [fit(study.label(number), _LABEL_WIDTH, _LABEL_LINES) for number in cases.index]
@@ -33,7 +37,7 @@ def bar_page(
         bars = ax.barh(range(len(cases)), lengths, 0.7, color=colour, edgecolor=colour, linewidth=0.6)
         for bar in np.array(bars)[cases["unmet"].to_numpy()]:
             bar.set(facecolor="white", hatch=HATCH)
-        texts = zip(numbers(column.to_numpy(), "+"), cases["unmet"], strict=True)
+        texts = zip(numbers(column.to_numpy(), sign), cases["unmet"], strict=True)
         ax.bar_label(bars, [text + " †" * unmet for text, unmet in texts], padding=3, size=7)
         extent = everything if one_scale else lengths
         low, high = min(extent.min(), 0), max(extent.max(), 0)

@@ -23,16 +23,24 @@ def applies(study: Study) -> bool:
     return len(study.stored) > 1  # the curves are there to be compared
 
 
-def _ordered(values: np.ndarray) -> np.ndarray:
-    return np.sort(values[np.isfinite(values)])[::-1]
+def _ordered(values: np.ndarray, step_h: np.ndarray) -> np.ndarray:
+    """A row of the values from the highest down, and a row of the hours that each lasts."""
+    own = np.flatnonzero(np.isfinite(values))
+    own = own[np.argsort(-values[own])]
+    return np.array([values[own], step_h[own]])
 
 
-def _curve(ax: Axes, ordered: np.ndarray, step_h: float, style: dict[str, Any]) -> None:
+def _end(ordered: np.ndarray) -> np.ndarray:
+    hours = np.cumsum(ordered[1])
+    return ordered[:, : np.searchsorted(hours, _END_SHARE * hours[-1]) + 1]
+
+
+def _curve(ax: Axes, ordered: np.ndarray, style: dict[str, Any]) -> None:
     """Thinned least at the ends, where a curve is steep, so that the extremes are exact."""
-    count = len(ordered)
+    values, hours, count = ordered[0], np.append(0, np.cumsum(ordered[1])), ordered.shape[1]
     end = np.geomspace(1, count, _POINTS // 4) - 1
     steps = np.unique(np.round([*end, *np.linspace(0, count - 1, _POINTS // 2), *(count - 1 - end)]).astype(int))
-    ax.plot(np.append(steps, count) * step_h, ordered[np.append(steps, count - 1)], **style)
+    ax.plot(hours[np.append(steps, count)], values[np.append(steps, count - 1)], **style)
 
 
 def _page(height_in: float, cases: Styled) -> Figure:
@@ -45,14 +53,13 @@ def _page(height_in: float, cases: Styled) -> Figure:
     return figure
 
 
-def _grid(cases: Styled, step_h: float) -> Figure:
+def _grid(cases: Styled, step_h: np.ndarray) -> Figure:
     figure = _page(4.6, cases)
     axes = figure.subplot_mosaic("aa;ie", height_ratios=(3, 2))
     for case, style in cases:
-        ordered = _ordered(case.values["grid_kw"])
-        end = int(np.ceil(_END_SHARE * len(ordered)))
-        for name, part in (("a", ordered), ("i", ordered[:end]), ("e", ordered[::-1][:end])):
-            _curve(axes[name], part, step_h, style)
+        ordered = _ordered(case.values["grid_kw"], step_h)
+        for name, part in (("a", ordered), ("i", _end(ordered)), ("e", _end(ordered[:, ::-1]))):
+            _curve(axes[name], part, style)
     for name, title, side in (("a", "", "above"), ("i", "Import end", "above"), ("e", "Export end", "below")):
         axes[name].set(title=title, xlabel=f"Time at or {side} the power (h)", ylabel="Grid power (kW)")
         axes[name].margins(x=0.01)
@@ -64,14 +71,14 @@ def _grid(cases: Styled, step_h: float) -> Figure:
     return figure
 
 
-def _battery(study: Study, cases: Styled, step_h: float) -> Plot:
+def _battery(study: Study, cases: Styled, step_h: np.ndarray) -> Plot:
     nominal, fraction = (study.setting(f"battery.{key}").astype(float) for key in ("capacity_kwh", "usable_fraction"))
     usable = nominal * fraction
     known = all(usable[case.number] > 0 for case, _ in cases)
     figure = _page(2.7, cases)
     ax = figure.subplots()
     for case, style in cases:
-        _curve(ax, _ordered(case.values["battery_kwh"]) * (100 / usable[case.number] if known else 1), step_h, style)
+        _curve(ax, _ordered(case.values["battery_kwh"] * (100 / usable[case.number] if known else 1), step_h), style)
     title = "State of charge (% of usable)" if known else "Usable energy (kWh)"
     ax.set(xlabel="Time at or above the charge (h)", ylabel=title)
     ax.update_datalim([(0, 0), (0, 100 * known)])

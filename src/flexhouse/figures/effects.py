@@ -80,4 +80,4 @@ def draw(study: Study) -> Iterator[Plot]:
     caption += f"Shown are {len(shown)} of {len(found)} dimensions. " * (len(shown) < len(found))
     if any(factor.values is None and len(factor.labels) > _MOST_NAMES for factor, _ in shown):
         caption += f"Of a longer list of names, the {_MOST_NAMES} cheapest are shown. "
-    yield Plot("effects", caption + study.sound_notes(), figure)
+    yield Plot("effects", caption + study.gaps_note + study.sound_notes(), figure)

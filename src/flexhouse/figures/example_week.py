@@ -13,7 +13,7 @@ def applies(study: Study) -> bool:
 
 
 def draw(study: Study) -> Iterator[Plot]:
-    stored = ranked(study.stored)
+    stored = ranked(study.stored, study.objective)
     number, unmet = stored.index[0], bool(stored["unmet"].iloc[0])
     own_zone = study.setting("site.timezone")[number]
     zone = ZoneInfo(own_zone if isinstance(own_zone, str) else "UTC")

@@ -45,6 +45,8 @@ def _factor(study: Study, name: str) -> Factor:
     numeric = coord.dtype.kind in "fiu" and "key" in coord.attrs and column.notna().all()
     codes, levels = pd.factorize(column, sort=numeric, use_na_sentinel=False)
     labels, values = [as_text(level) for level in levels], levels.to_numpy(float) if numeric else None
+    if not numeric and coord.dtype.kind == "f" and "key" in coord.attrs:  # numbers beside a `null`
+        labels = [f"{text} {unit_sign(coord.attrs['key']) * (text != 'default')}".strip() for text in labels]
     bins = int(np.clip(coord.size // _CASES_PER_BIN, 2, _SAMPLE_BINS)) if name in study.sampled else None
     return Factor(coord.attrs.get("key", name), pd.Series(codes, column.index), labels, values, bins)
 

@@ -23,7 +23,7 @@ def unit_sign(name: str) -> str:
 
 
 def as_text(value: object) -> str:
-    if pd.isna(value):
+    if pd.isna(value) or value == "":
         return "default"
     if isinstance(value, bool | np.bool_):
         return str(value).lower()

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from flexhouse.atomic import replacing
+from flexhouse.figures.labels import UNMET
 from flexhouse.figures.study import Study
 
 WIDTH_IN = 7.2  # two columns of a journal; text is sized for printing at this width
@@ -60,7 +61,7 @@ def sound_page(study: Study, height_in: float, width_in: float = WIDTH_IN) -> Fi
     """A page for `study.sound`, which says so if those cases do not meet their demand after all."""
     figure = page(height_in, width_in)
     if study.sound["unmet"].any():
-        figure.suptitle("No case meets its demand", x=0.01, ha="left", color=RED, size=8)
+        figure.suptitle(f"{UNMET}, in every case", x=0.01, ha="left", color=RED, size=8)
     return figure
 
 

@@ -87,4 +87,4 @@ def draw(study: Study) -> Iterator[Plot]:
         by_text[0].values is None and len(by_text[0].labels) > _MOST_ROWS
     ):
         caption += "Of a long list of names, the cheapest are shown. "
-    yield Plot("pairs", caption + study.sound_notes(), figure)
+    yield Plot("pairs", caption + study.gaps_note * (len(found) > 2) + study.sound_notes(), figure)

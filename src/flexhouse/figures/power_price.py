@@ -20,23 +20,24 @@ def applies(study: Study) -> bool:
     return _PRICE in study.series and len(study.stored) > 1
 
 
-def _points(case: stored.Stored) -> np.ndarray:
-    """A row of prices and a row of powers."""
-    points = np.array([case.values[_PRICE], case.values["grid_kw"]], float)
+def _points(case: stored.Stored, step_h: np.ndarray) -> np.ndarray:
+    """A row each of prices, powers and hours."""
+    points = np.array([case.values[_PRICE], case.values["grid_kw"], step_h], float)
     return points.compress(np.isfinite(points).all(axis=0), axis=1)
 
 
 def draw(study: Study) -> Iterator[Plot]:
     """A histogram rather than a scatter, in which up to half a million steps would hide each other."""
-    loaded = [(case, _points(case)) for case in stored.load(study, _PRICE)]
+    step_h = stored.step_hours(study)
+    loaded = [(case, _points(case, step_h)) for case in stored.load(study, _PRICE)]
     cases = [(case, points) for case, points in loaded if points.size and np.ptp(points[0]) > 1e-6]
     if not cases:
         return
     extremes = np.hstack([np.column_stack([points.min(axis=1), points.max(axis=1)]) for _, points in cases])
-    prices, powers = (np.histogram_bin_edges(row, _BINS) for row in extremes)
-    step_h = stored.step_hours(study)
-    hours = [step_h * np.histogram2d(x, y, (prices, powers))[0].T for _, (x, y) in cases]
-    scale = Colorizer(sns.color_palette("crest", as_cmap=True), LogNorm(step_h, max(np.max(hours), 10 * step_h)))
+    prices, powers = (np.histogram_bin_edges(row, _BINS) for row in extremes[:2])
+    hours = [np.histogram2d(x, y, (prices, powers), weights=h)[0].T for _, (x, y, h) in cases]
+    least_h = extremes[2].min()
+    scale = Colorizer(sns.color_palette("crest", as_cmap=True), LogNorm(least_h, max(np.max(hours), 10 * least_h)))
     across = 2 if len(cases) == 4 else min(len(cases), 3)
     down = -(-len(cases) // across)
     figure = page(3 * down, WIDTH_IN if across > 1 else 4.5)

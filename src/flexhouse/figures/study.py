@@ -17,6 +17,11 @@ _OBJECTIVES = {  # in a sentence, and on an axis
 }
 
 
+def _length(years: float) -> str:
+    count, unit = (years, "year") if years == round(years) else (round(years * 365.25, 1), "day")
+    return f"one {unit}" if count == 1 else f"{count:g} {unit}s"
+
+
 class Study:
     """`cases` has the annual figures of each case with a result, indexed by the case's number.
 
@@ -61,26 +66,36 @@ class Study:
         default = fixed if unset.iloc[: self.cases.index[0] + 1].all() else None
         return values.mask(unset, default)[self.cases.index]
 
-    def level(self, dim: Hashable, index: int) -> str:
-        """A place along one dimension."""
+    def level(self, dim: Hashable, index: int, brief: bool = False) -> str:
+        """A place along one dimension. A brief one has no folder, and no key if a unit or a name says enough."""
         coord = self.summary[dim]
         value, key = coord.to_numpy()[index], coord.attrs.get("key")
         text = as_text(float(f"{value:.3g}") if dim in self.sampled and coord.dtype.kind == "f" else value)
-        return f"{key} = {text} {unit_sign(key)}".strip() if key else text
+        if key and coord.dtype.kind in "fiu" and np.isfinite(value):
+            text = f"{text} {unit_sign(key)}".strip()
+        if brief and (coord.dtype.kind not in "fiub" or " " in text):
+            return text.rpartition("/")[2] if key and key.startswith("data.") else text
+        return f"{key} = {text}" if key else text
 
-    def label(self, number: int) -> str:
+    def label(self, number: int, brief: bool = False) -> str:
         """A case by its value of everything that varies."""
         places = np.unravel_index(number, tuple(self.sizes.values()))
         at = dict(zip(self.sizes, map(int, places), strict=True))
-        return ", ".join(self.level(name, at[self.summary[name].dims[0]]) for name in self.varied) or "base"
+        return ", ".join(self.level(name, at[self.summary[name].dims[0]], brief) for name in self.varied) or "base"
 
     def notes(self) -> str:
         """The end of a caption of annual figures: the period that they cover, and the cases that are missing."""
-        shortest, longest = (f"{days:g}" for days in self.cases["period_years"].agg(["min", "max"]) * 365.25)
-        days = shortest if shortest == longest else f"{shortest} to {longest}"
-        period = "one year" if days == "365.25" else "one day" if days == "1" else f"{days} days"
-        missing = self.count - len(self.cases)
-        return f"Totals over {period}." + f" Failed or excluded cases: {missing} of {self.count}." * bool(missing)
+        period = " to ".join(dict.fromkeys(map(_length, self.cases["period_years"].agg(["min", "max"]))))
+        failed = int((self.column("error") != "").sum())
+        missing = {"Failed": failed, "Excluded": self.count - len(self.cases) - failed}
+        counts = "".join(f" {why} cases: {count} of {self.count}." for why, count in missing.items() if count)
+        return f"Simulated period: {period}.{counts}"
+
+    @property
+    def gaps_note(self) -> str:
+        """For means over dimensions, which compare like with like only on a full grid."""
+        uneven = len(self.sound) < self.count and len(self.varied) > 1
+        return "Some combinations are missing, so a mean can mix the effects of several dimensions. " * uneven
 
     def sound_notes(self) -> str:
         """The end of a caption of the sound cases."""
@@ -90,6 +105,6 @@ class Study:
         return f"Left out for not meeting the demand: {left_out} of {self.count}. " * bool(left_out) + self.notes()
 
 
-def ranked(cases: pd.DataFrame) -> pd.DataFrame:
+def ranked(cases: pd.DataFrame, cost: str = "cost_eur") -> pd.DataFrame:
     """Cheapest first, with the cases that do not meet their demand after all that do."""
-    return cases.sort_values(["unmet", "cost_eur"], kind="stable")
+    return cases.sort_values(["unmet", cost], kind="stable")

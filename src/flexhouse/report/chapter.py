@@ -99,6 +99,7 @@ def chapter(folder: Path) -> dict[str, Any]:
         "objective": study.objective_name,
         "priced": study.objective == "annual_cost_eur" and len(study.cases) > 0,
         "varied": varied,
+        "gaps": study.gaps_note,
         "leader": max(compared, key=lambda row: row["share"]) if compared and len(varied) > 1 else None,
         "extremes": _extremes(study),
         "warnings": _warnings(study),

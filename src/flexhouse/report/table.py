@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexhouse.figures.labels import as_text, numbers, unit_sign
-from flexhouse.figures.study import Study
+from flexhouse.figures.study import Study, ranked
 
 _MOST_ROWS = 1000
 _DEAREST_ROWS = 100  # of those
@@ -60,15 +60,15 @@ def _setting(study: Study, name: str, rows: pd.Index) -> Column:
 
 def _figure(study: Study, name: str, rows: pd.Index) -> Column:
     values = study.cases[name].reindex(rows) * (100 if name in _SHARES else 1)
-    title = _titled(_FIGURES[name], "%" if name in _SHARES else unit_sign(name))
+    title = _titled(_FIGURES[name], "%" if name in _SHARES else unit_sign(name) + "/year" * name.startswith("annual"))
     return Column(title, name, numbers(values.to_numpy(), digits=4 if name.endswith("_eur") else 3), _keys(values))
 
 
 def case_table(study: Study) -> Table:
     """Cheapest first, then the cases that miss their demand, then those that failed."""
     errors = study.column("error")
-    ranked = study.cases.sort_values(["unmet", study.objective], kind="stable").index
-    every = ranked.append(errors.index[errors != ""])
+    order = ranked(study.cases, study.objective).index
+    every = order.append(errors.index[errors != ""])
     rows = every if len(every) <= _MOST_ROWS else every[: _MOST_ROWS - _DEAREST_ROWS].append(every[-_DEAREST_ROWS:])
     remarks = ("Failed: " + errors[rows]).where(errors[rows] != "", study.column("warnings")[rows])
     unmet = study.cases["unmet"].reindex(rows, fill_value=False) & (remarks == "")
