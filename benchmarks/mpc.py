@@ -26,5 +26,6 @@ if __name__ == "__main__":
             a, b = objective_terms(fast), objective_terms(exact)
             times = f"{fast.compute_s:.2f} | {exact.compute_s:.0f} | {exact.compute_s / fast.compute_s:.0f}"
             terms = " | ".join(f"{bill:.2f} + {discomfort:.2f}" for bill, discomfort in (a, b))
-            print(f"| {forecast} | {season} | {times} | {terms} | {sum(a) / sum(b) - 1:+.1%} |", flush=True)
+            excess = (sum(a) - sum(b)) / abs(sum(b))  # a sunny week's objective can be negative
+            print(f"| {forecast} | {season} | {times} | {terms} | {excess:+.1%} |", flush=True)
         print(f"| {forecast} | the year | {flexhouse.simulate(keys).compute_s:.1f} | | | | | |")

@@ -108,3 +108,25 @@ def test_the_bill_with_no_pv_does_not_depend_on_the_pv(inputs):
     quarters = inputs(8, minutes=15, spot_eur_mwh=[0, 0, 0, 400] * 2, pv_kw_per_kwp=[0, 0, 0, 1] * 2, load_kw=2.0)
     result = run(quarters, BARE, SPOT, {"time.step_minutes": 60})
     assert (result.grid_only_cost_eur, result.cost_eur) == approx((0.4, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [({"tariff.buy.vat": 0.255}, "may hold VAT already"), ({"tariff.buy.fixed_eur_kwh": 6.5}, "write 0.065")],
+)
+def test_a_likely_slip_in_the_tariff_gets_a_warning(keys, warning):
+    day = BARE | days("2013-01-07", "2013-01-07")
+    assert warning in run(day, keys).attrs["warnings"] and "tariff" not in run(day).attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "warning"),
+    [
+        ({"battery.capacity_kwh": [0, 5]}, "Set investment.battery_eur_kwh"),
+        ({"time.end": ["2013-01-07", "2013-01-08"]}, "different lengths"),
+    ],
+)
+def test_a_study_that_compares_unlike_things_gets_a_warning(sweep, warning):
+    fixed = BARE | days("2013-01-07", "2013-01-07") | {"investment.pv_eur_kwp": 1000}
+    doubtful, sound = (flexhouse.sweep({"set": fixed, "sweep": s}) for s in (sweep, {"pv.kwp": [0, 5]}))
+    assert warning in doubtful.attrs["warnings"] and warning not in sound.attrs["warnings"]

@@ -64,7 +64,7 @@ def simulate(case: Description = "salpakari") -> xr.Dataset:
         config,
         dict(given.hashes),
         given.synthetic,
-        result.warnings + money_warnings(figures),
+        result.warnings + money_warnings([built], figures),
     )
     return xr.Dataset({**annual, **series}, time_coords(given.axis.edges), attrs)
 

@@ -3,7 +3,7 @@
 These come from finished results and are no part of their identity, so changing a price simulates nothing.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from math import nan
 
@@ -77,6 +77,20 @@ def money_figures(cases: Sequence[Case | None], figures: Mapping[str, Floats]) -
     return found | {"cost_local": rate * figures["cost_eur"], "annual_cost_local": rate * found["annual_cost_eur"]}
 
 
-def money_warnings(figures: Mapping[str, Floats]) -> list[str]:
+def money_warnings(cases: Sequence[Case | None], figures: Mapping[str, Floats]) -> list[str]:
+    """Why the annualised costs of these cases may mislead."""
+    priced = [case for case in cases if case and case.investment.priced]
+    sizes: dict[str, Callable[[Case], float]] = {
+        "pv_eur_kwp": lambda case: case.pv.kwp,
+        "tank_eur_m3": _volume_m3,
+        "battery_eur_kwh": lambda case: case.battery.capacity_kwh * case.battery.installed,
+    }
+    found = [
+        f"The cases differ in a size that counts as free. Set investment.{key}."
+        for key, size in sizes.items()
+        if not any(getattr(case.investment, key) for case in priced) and len(set(map(size, priced))) > 1
+    ]
     short = (figures["period_years"] < 0.98) & np.isfinite(figures["annual_cost_eur"])
-    return ["Annualised figures are scaled up from less than a year, and so miss the seasons."] * bool(short.any())
+    if short.any():
+        found.append("Annualised figures are scaled up from less than a year, and so miss the seasons.")
+    return found

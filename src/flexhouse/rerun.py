@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime
+from math import isnan
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -45,7 +46,9 @@ def _differences(run: xr.Dataset, stored_eur: float, stored_hashes: dict[str, st
     """Warnings, if this is not the result that the study holds."""
     hashes = json.loads(run.attrs["input_hashes"])
     found = [f"{name} has changed since the study ran." for name in hashes if hashes[name] != stored_hashes.get(name)]
-    if abs(run["cost_eur"].item() - stored_eur) > 0.005:
+    if isnan(stored_eur):
+        found.append("The study has no result for this case: it was excluded, or it failed.")
+    elif abs(run["cost_eur"].item() - stored_eur) > 0.005:
         found.append(f"The study holds {stored_eur:,.2f} EUR for this case. Run it again to bring it up to date.")
     return found
 

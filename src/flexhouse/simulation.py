@@ -18,6 +18,7 @@ from flexhouse.indicators.flexibility import flexibility_figures
 from flexhouse.indicators.grid_relief import relief_figures
 from flexhouse.indicators.mixing import mixing_figures
 from flexhouse.indicators.shortfalls import unmet_demand
+from flexhouse.inputs.prices import tariff_doubts
 from flexhouse.inputs.signal import Floats
 from flexhouse.jit import timed
 from flexhouse.plant.record import Record
@@ -111,4 +112,4 @@ def run_case(case: Case) -> Result:
         warnings.append(f"The battery starts {shortfall_kwh:.3g} kWh below its minimum, and charges to it first.")
     if fallbacks := trajectory.counts.get("mpc_fallbacks"):
         warnings.append(f"Solver fallbacks: rules ran {fallbacks:.0f} intervals. Raise control.mpc.time_limit_s.")
-    return Result(scenario, trajectory, figures, [*scenario.given.notes, *warnings])
+    return Result(scenario, trajectory, figures, [*scenario.given.notes, *tariff_doubts(case.tariff), *warnings])

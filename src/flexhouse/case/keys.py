@@ -77,7 +77,8 @@ def explain(error: ValidationError, model: type[BaseModel], prefix: str = "") ->
         return f"{key}: {value!r} is not a choice. {nearest(str(value), choices)}"
     if fault["type"] in ("float_parsing", "int_parsing"):
         message = "write a plain number, with a decimal point and no unit"
-        message += ", or set currency.code and currency.per_eur" * ("eur" in key and str(value)[-3:].isalpha())
+        if "eur" in key and str(value)[-3:].isalpha():
+            message += ", or set currency.code and currency.per_eur and write whole units of it, as in 0.45 SEK"
     elif fault["type"].startswith("date_"):
         message = "write a date as YYYY-MM-DD"
     elif value is None:

@@ -1,5 +1,6 @@
 """Buying and selling prices on the time axis."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,22 @@ from flexhouse.case.money import Price, Tariff
 from flexhouse.inputs.axis import DAY_S, Axis, month_of, weekday_of
 from flexhouse.inputs.given import Given
 from flexhouse.inputs.signal import Floats, Signal
+
+_VAT_LIKE_FACTOR = 1.1
+_DEAREST_EUR_KWH = 1.5
+
+
+def tariff_doubts(tariff: Tariff) -> Iterator[str]:
+    """Warnings of the usual slips in a tariff."""
+    for name, price in (("buy", tariff.buy), ("sell", tariff.sell)):
+        if price.vat and price.spot_factor > _VAT_LIKE_FACTOR:
+            yield (
+                f"tariff.{name}.vat comes on top of a spot_factor of {price.spot_factor:g}, which may hold VAT "
+                f"already. If so, set tariff.{name}.spot_factor: 1, and fixed_eur_kwh without VAT."
+            )
+        eur = max([price.fixed_eur_kwh, *(fee.eur_kwh for fee in price.fees)], key=abs)
+        if abs(eur) > _DEAREST_EUR_KWH:
+            yield f"tariff.{name} adds {eur:g} EUR to a kWh. If that is in cents, write {eur / 100:g}."
 
 
 @lru_cache(maxsize=4)

@@ -67,6 +67,15 @@ def _idle_dimensions(grid: Grid, figures: Mapping[str, np.ndarray]) -> list[str]
     ]
 
 
+def _unequal_periods(figures: Mapping[str, np.ndarray]) -> list[str]:
+    years = figures["period_years"][np.isfinite(figures["period_years"])]
+    warning = (
+        "The cases cover periods of different lengths, so their totals and their ranking compare unlike things. "
+        "See period_years, and set time.start and time.end."
+    )
+    return [warning] if years.size and years.min() < 0.99 * years.max() else []
+
+
 def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcome]) -> xr.Dataset:
     absent = Outcome("", np.full(len(INDICATORS), nan), "", "")
     rows = [outcomes.get(task_id, absent) for task_id in needs.ids]
@@ -88,11 +97,8 @@ def summarize(name: str, grid: Grid, needs: Needs, outcomes: Mapping[str, Outcom
     for key, (text, long_name) in texts.items():
         variables[key] = dims, np.array(text, object).reshape(grid.shape), {"long_name": long_name}
 
-    warnings = list(
-        dict.fromkeys(
-            shared + money_warnings(figures) + _idle_dimensions(grid, figures) + [line for own in lines for line in own]
-        )
-    )
+    doubts = money_warnings(needs.cases, figures) + _unequal_periods(figures) + _idle_dimensions(grid, figures)
+    warnings = list(dict.fromkeys(shared + doubts + [line for own in lines for line in own]))
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = ["More warnings are in the variable `warnings`."]
     first = next(case for case in needs.cases if case)
