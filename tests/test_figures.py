@@ -190,9 +190,8 @@ def test_duration_curves_are_thinned_but_keep_the_extremes_and_skip_missing_step
     assert len(whole) < 500 and whole[[0, -1]].tolist() == [[0, 4999], [8000, -3000]]
     assert whole[:-1].sum(axis=1) == pytest.approx(4999)
     assert (imports[-1].tolist(), exports[0].tolist()) == ([240, 4760], [0, -3000])
-    assert [text.get_text() for text in plot.figure.legends[0].texts[:5]] == HOSTILE[
-        1:6
-    ] and "6 of the 8" in plot.caption
+    labels = [text.get_text() for text in plot.figure.legends[0].texts[:5]]
+    assert labels == [f"Case {n}: {HOSTILE[n]}" for n in range(1, 6)] and "6 of the 8" in plot.caption
 
 
 @pytest.mark.parametrize(("fraction", "level", "unit"), [(0.8, 25, "%"), (np.nan, 2, "kWh")])
