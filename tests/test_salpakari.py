@@ -98,3 +98,10 @@ def test_appliances_have_the_first_call_on_surplus(inputs):
     result = run(inputs(pv_kw_per_kwp=sun), keys, {"control.kind": "self_consumption"})
     assert result.appliance_kw.values[12:15] == approx([0.9, 0.4, 0.1])
     assert result.battery_kw.values[12:15] == approx([0, 0.5, 0.8])
+
+
+@pytest.mark.parametrize("min_load", [0, 1])
+def test_in_short_steps_a_tank_that_follows_the_curve_is_warmed_in_time(min_load):
+    keys = days("2013-03-25", "2013-04-07") | {"heat_pump": {"condensing": "variable", "min_load": min_load}}
+    hourly, short = run(keys), run(keys, {"time.step_minutes": 10})
+    assert short.unmet_heat_kwh < 0.1 and short.cost_eur < 1.05 * hourly.cost_eur

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from flexhouse.inputs.signal import Floats, Ints
 from flexhouse.jit import inline, kernel
@@ -49,12 +50,18 @@ class Thermostats(NamedTuple):
     floor_c: Floats
 
 
+def _within_the_hour_c(scenario: Scenario) -> Floats:
+    """The highest supply temperature up to an hour after each step, so that short steps warm the tank as early."""
+    size = round(1 / scenario.plant.step_h)
+    return maximum_filter1d(scenario.floor_c, size, mode="nearest", origin=-(size // 2))
+
+
 def usual_schedule(scenario: Scenario) -> Schedule:
     """The house's own set points."""
     case, steps = scenario.case, scenario.steps
     follows_curve = case.heat_pump.condensing == "variable"
     return Schedule(
-        tank_c=scenario.floor_c if follows_curve else np.full(steps, case.tank.setpoint_c),
+        tank_c=_within_the_hour_c(scenario) if follows_curve else np.full(steps, case.tank.setpoint_c),
         water_tank_c=np.full(steps, case.hot_water_tank.setpoint_c),
         room_c=np.full(steps, case.building.setpoint_c),
         charge=np.zeros(steps, bool),
@@ -107,6 +114,15 @@ def _calls(calling: bool, temperature_c: float, setpoint_c: float, band_k: float
 def _cut_out_c(plant: Plant, setpoint_c: float, band_k: float) -> float:
     """In short steps a thermostat switches between them; in long ones it cuts out within."""
     return UNLIMITED if band_k > 0.0 and not plant.pump.cycles else setpoint_c + 0.5 * band_k
+
+
+@inline
+def _lead_k(plant: Plant, now: Now, floor_c: float, band_k: float) -> float:
+    """How far the tank can fall below its set point before the compressor starts."""
+    pump = plant.pump
+    if band_k > 0.0 or pump.cycles or pump.min_kw == 0.0:
+        return 0.5 * band_k
+    return heat_from(pump, pump.min_kw, floor_c, now.source_c, pump.flow_kw_k) * plant.step_h / plant.tank.kwh_k
 
 
 @inline
@@ -205,7 +221,7 @@ def follow_steps(
 
         tank_on = floor_c > 0.0 or plant.preheat_effectiveness > 0.0 or not plant.building.present
         if plant.tank.present:
-            tank_c = max(schedule.tank_c[k], floor_c + 0.5 * tank_band_k)
+            tank_c = max(schedule.tank_c[k], floor_c + _lead_k(plant, now, floor_c, tank_band_k))
             tank_calls = tank_on and _calls(tank_calls, state.tank_c, tank_c, tank_band_k)
             heater_kw = 0.0
             if now.heater_kw > 0.0:
