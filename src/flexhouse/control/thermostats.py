@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d
 
 from flexhouse.inputs.signal import Floats, Ints
 from flexhouse.jit import inline, kernel
@@ -52,6 +51,8 @@ class Thermostats(NamedTuple):
 
 def _within_the_hour_c(scenario: Scenario) -> Floats:
     """The highest supply temperature up to an hour after each step, so that short steps warm the tank as early."""
+    from scipy.ndimage import maximum_filter1d  # slow to import, and only variable condensing needs it
+
     size = round(1 / scenario.plant.step_h)
     return maximum_filter1d(scenario.floor_c, size, mode="nearest", origin=-(size // 2))
 
