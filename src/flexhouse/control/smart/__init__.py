@@ -12,6 +12,7 @@ from flexhouse.control.smart.battery import BatteryPlanner
 from flexhouse.control.smart.history import Blocks
 from flexhouse.control.smart.house import HousePlanner
 from flexhouse.control.smart.shadow import Shadow
+from flexhouse.control.smart.stake import Stake
 from flexhouse.control.smart.timetable import arrivals
 from flexhouse.plant.scenario import Scenario, Trajectory
 
@@ -32,7 +33,7 @@ def run(scenario: Scenario) -> Trajectory:
     watched = int(hours.edges[min(hours.first, hours.count)])
     appliances = Appliances(scenario, watched)
     course = _course(shadow, appliances)
-    house, battery = HousePlanner(shadow, hours, course), BatteryPlanner(scenario, course)
+    house, battery = HousePlanner(shadow, hours, course), BatteryPlanner(scenario, course, Stake(shadow, course))
     house_times = {*hours.daily(house.hours_due), *arrivals(scenario, hours)}
     battery_times = {*hours.daily(_BATTERY_HOURS), *house_times}
     state = shadow.follow(watched, course.log)
@@ -44,5 +45,7 @@ def run(scenario: Scenario) -> Trajectory:
                 appliances.place(first, house.outlook, course.log.rows[:first, 0])
             if first in battery_times:
                 battery.plan(first, house.outlook)
+            policy = course.policy[first:stop]  # PV is not given up for an import that would raise the peak
+            policy["curtail_below_kw"] = np.minimum(policy["curtail_below_kw"], policy["peak_kw"].clip(min=0.0))
             state = follow_policy(course, state, first, stop)
     return Trajectory(course.log, appliances.kw, state)

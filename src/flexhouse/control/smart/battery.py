@@ -14,6 +14,7 @@ from flexhouse.control.policy import Course
 from flexhouse.control.smart.history import OUTCOME_DAYS, Blocks
 from flexhouse.control.smart.outlook import Outlook
 from flexhouse.control.smart.peak import Past, lowest_peaks_kw
+from flexhouse.control.smart.stake import Stake
 from flexhouse.inputs.axis import block_means, run_edges
 from flexhouse.inputs.months import month_shares
 from flexhouse.plant import UNLIMITED
@@ -130,8 +131,8 @@ def _cells(scenario: Scenario, hours: float) -> _Cells:
 
 
 class BatteryPlanner:
-    def __init__(self, scenario: Scenario, course: Course) -> None:
-        self.scenario, self.course = scenario, course
+    def __init__(self, scenario: Scenario, course: Course, stake: Stake) -> None:
+        self.scenario, self.course, self.stake = scenario, course, stake
         self.blocks = Blocks(scenario, block_minutes(_SHORTEST_BLOCK_MINUTES, scenario.axis.step_s // 60))
         self.cells = _cells(scenario, self.blocks.hours)
         share = np.repeat(month_shares(scenario.axis), np.diff(run_edges(scenario.axis.month)))
@@ -178,12 +179,21 @@ class BatteryPlanner:
         over_eur_kwh = _LASTING * self.peak_eur_kw[now : now + count] * self.share[now : now + count]
         return _Odds(np.ascontiguousarray(net_kw.T), buy, sell, cap_kw, over_eur_kwh, spill_kw, risk_eur)
 
+    def _least_use_eur_kwh(self, now: int, odds: _Odds) -> float:
+        """Stored energy may only keep the sun out, which is then sold. Without sun, it serves the load."""
+        if self.blocks.days(self.pv_kw[None], now, OUTCOME_DAYS).any():
+            return float(odds.sell_eur_kwh.min())
+        return float(np.average(odds.buy_eur_kwh, weights=odds.net_kw.mean(axis=1).clip(min=1e-9)))
+
     def plan(self, first: int, outlook: Outlook) -> None:
         """Write the levels from this step on."""
         cells, now = self.cells, self.blocks.at(first)
-        if not cells.step_kwh:
-            return
         edges = self.blocks.edges[now : now + round(_HOURS / cells.hours) + 1]
+        if not cells.step_kwh:
+            if self.rate_eur_kw:  # the peak is still at stake
+                buy_eur_kwh, sell_eur_kwh = self.blocks.prices(now, len(edges) - 1)
+                self.stake.limit(edges, buy_eur_kwh, sell_eur_kwh, 0.0)
+            return
         odds = self._odds(now, edges, outlook, self._defend(now, edges))
         values_eur, levels = np.zeros((len(edges), _POINTS)), np.empty((len(edges) - 1, len(_LEVELS)))
         if edges[-1] < self.scenario.steps:
@@ -193,3 +203,4 @@ class BatteryPlanner:
         levels[:, 1:][levels[:, 1:] > cells.step_kwh * (_POINTS - 1.5)] = UNLIMITED
         for name, level in zip(_LEVELS, np.repeat(levels, np.diff(edges), axis=0).T, strict=True):
             self.course.policy[name][first : edges[-1]] = level
+        self.stake.limit(edges, odds.buy_eur_kwh, odds.sell_eur_kwh, self._least_use_eur_kwh(now, odds))
