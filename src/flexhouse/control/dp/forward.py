@@ -11,7 +11,7 @@ from flexhouse.control.dp.problem import Problem, Rates, Singles, bill, fixed_ne
 from flexhouse.control.dp.stage import Landing, Next, controls_for, land, next_of
 from flexhouse.control.dp.store import Controls, Trials, duty_at, put, step_trials
 from flexhouse.plant import UNLIMITED
-from flexhouse.plant.battery import ac_kw_for, battery_step
+from flexhouse.plant.battery import ac_kw_for, battery_step, stored_kw
 from flexhouse.plant.model import Exchange, Heating, Plant, Series, State, at
 from flexhouse.plant.record import Log
 from flexhouse.plant.step import advance
@@ -41,6 +41,25 @@ class Choice(NamedTuple):
     grid_kw: float
 
 
+class _Reach(NamedTuple):
+    """The AC powers that the battery can take in a block, from the energy that it holds."""
+
+    energy_kwh: float
+    least_kw: float
+    most_kw: float
+    level_kw: Floats
+
+
+@inline
+def _reach(problem: Problem, energy_kwh: float, level_kw: Floats) -> _Reach:
+    battery, hours = problem.plant.battery, problem.plant.step_h
+    for level in range(problem.levels.size):
+        level_kw[level] = ac_kw_for(battery, energy_kwh, (level * problem.levels.step_kwh - energy_kwh) / hours)
+    least_kw, _ = battery_step(battery, energy_kwh, -UNLIMITED, hours)
+    most_kw, _ = battery_step(battery, energy_kwh, UNLIMITED, hours)
+    return _Reach(energy_kwh, least_kw, most_kw, level_kw)
+
+
 @inline
 def _ahead_eur(table: Singles, landing: Landing, level: int) -> float:
     below = table[landing.row + level]
@@ -49,16 +68,17 @@ def _ahead_eur(table: Singles, landing: Landing, level: int) -> float:
 
 @inline
 def _best_battery(
-    problem: Problem, rates: Rates, table: Singles, landing: Landing, net_kw: float, energy_kwh: float, level_kw: Floats
+    problem: Problem, rates: Rates, table: Singles, landing: Landing, net_kw: float, reach: _Reach
 ) -> tuple[float, float]:
     """The lowest cost from here on, and the battery power that gives it."""
-    levels, battery = problem.levels, problem.plant.battery
+    levels, battery, energy_kwh, level_kw = problem.levels, problem.plant.battery, reach.energy_kwh, reach.level_kw
     if levels.size == 1:
         return bill(rates, net_kw) + _ahead_eur(table, landing, 0), 0.0
     best_eur, best_kw = np.inf, 0.0
     spill_kw, fuse_kw = rates.curtail_below_kw - net_kw, rates.import_limit_kw - net_kw
     for wanted_kw in (-net_kw, 0.0, spill_kw, fuse_kw, -UNLIMITED):
-        ac_kw, after_kwh = battery_step(battery, energy_kwh, wanted_kw, problem.plant.step_h)
+        ac_kw = clip(wanted_kw, reach.least_kw, reach.most_kw)
+        after_kwh = energy_kwh + problem.plant.step_h * stored_kw(battery, energy_kwh, ac_kw)
         position = clip(after_kwh / levels.step_kwh, 0.0, levels.size - 1.0)
         level = min(int(position), levels.size - 2)
         below, above = _ahead_eur(table, landing, level), _ahead_eur(table, landing, level + 1)
@@ -120,9 +140,7 @@ def _choose(
     plant, store, graph, trials = problem.plant, problem.store, problem.graph, work.trials
     rates, duty = rates_at(problem, b), duty_at(plant, problem.series, store, b)
     start_c = state.water_tank_c if store.is_water_tank else state.tank_c
-    for level in range(problem.levels.size):
-        rate_kw = (level * problem.levels.step_kwh - state.battery_kwh) / plant.step_h
-        level_kw[level] = ac_kw_for(plant.battery, state.battery_kwh, rate_kw)
+    reach = _reach(problem, state.battery_kwh, level_kw)
 
     listed, tried = work.controls, trials.controls
     path, count = controls_for(problem, b, duty, start_c, work.paying_heater_kw[b], listed)
@@ -142,7 +160,7 @@ def _choose(
             for j in range(count):
                 net_kw = fixed_net_kw(problem, b) + graph.power_kw[edge] + trials.electric_kw[j]
                 landing = land(after, graph.target[edge], trials.temperature_c[j])
-                cost_eur, ac_kw = _best_battery(problem, rates, table, landing, net_kw, state.battery_kwh, level_kw)
+                cost_eur, ac_kw = _best_battery(problem, rates, table, landing, net_kw, reach)
                 cost_eur += landing.penalty_eur + (1.0 if landing.penalty_eur > 1e-7 else 0.0)
                 if cost_eur < best.cost_eur - 1e-7:
                     charge = Charge(tried.compressor_kw[j], tried.heater_kw[j], tried.flow_fraction[j], UNLIMITED)

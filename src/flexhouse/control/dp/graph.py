@@ -28,7 +28,10 @@ class Graph(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _day(count: int, may_start: tuple[bool, ...], cycle_kw: tuple[float, ...], at_once: int) -> list[list[_Edge]]:
-    """The edges of each block of a day, with the states numbered from 0 at each boundary."""
+    """The edges of each block of a day, with the states numbered from 0 at each boundary.
+
+    They are in order of power, so that those with the same one can share its bill.
+    """
     layers, reached = [], {(0, ())}
     for allowed in may_start:
         layer: list[tuple[_State, _State, int, float]] = []
@@ -44,7 +47,7 @@ def _day(count: int, may_start: tuple[bool, ...], cycle_kw: tuple[float, ...], a
     for layer in reversed(layers):
         kept = [edge for edge in layer if edge[1] in targets]
         sources = {state: i for i, state in enumerate(dict.fromkeys(edge[0] for edge in kept))}
-        numbered.append([(sources[a], targets[b], new, kw) for a, b, new, kw in kept])
+        numbered.append(sorted([(sources[a], targets[b], new, kw) for a, b, new, kw in kept], key=lambda e: e[3]))
         targets = sources
     return numbered[::-1]
 
@@ -66,7 +69,7 @@ def build_graph(runs: Runs | None, block_edges: Ints) -> Graph:
             if key not in placed:
                 layers = _day(*key, cycle_kw, runs.at_once)
                 bounds = len(edges) + np.cumsum([0, *map(len, layers)])
-                placed[key] = bounds, [layer[-1][0] + 1 for layer in layers]
+                placed[key] = bounds, [max(layer)[0] + 1 for layer in layers]
                 edges += [edge for layer in layers for edge in layer]
             bounds, states[a:b] = placed[key]
             first[a:b], last[a:b] = bounds[:-1], bounds[1:]

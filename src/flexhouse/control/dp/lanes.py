@@ -66,6 +66,42 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.intp, _LANES), emit
 
 
+@intrinsic
+def min_plus(_: Any, moves: Any, first_move: Any, ends: Any, first_end: Any) -> Any:
+    """In lane i, the least `moves[first_move + i - j] + ends[first_end + j]` over j below WIDTH."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums = []
+        for j in range(WIDTH):
+            at_move, at_end = builder.sub(args[1], args[1].type(j)), builder.add(args[3], args[3].type(j))
+            move = builder.load(_address(context, builder, moves, args[0], at_move), align=4)
+            end = builder.load(builder.gep(context.make_array(ends)(context, builder, args[2]).data, [at_end]))
+            sums.append(builder.fadd(move, _as_vector(context, builder, end, types.float32)))
+        while len(sums) > 1:
+            sums = [_least(builder, a, b) for a, b in zip(sums[::2], sums[1::2], strict=True)]
+        return sums[0]
+
+    return _LANES(moves, types.intp, ends, types.intp), emit
+
+
+@intrinsic
+def lowest(_: Any, value: Any) -> Any:
+    """The least of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        least, half = args[0], WIDTH
+        while half := half // 2:
+            order = ir.Constant(ir.VectorType(_INT, WIDTH), [i ^ half for i in range(WIDTH)])
+            least = _least(builder, least, builder.shuffle_vector(least, least, order))
+        return builder.extract_element(least, _INT(0))
+
+    return types.float32(_LANES), emit
+
+
+def _least(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+
+
 def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
@@ -83,5 +119,5 @@ def _define(function: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
 _define(operator.add, lambda builder, a, b: builder.fadd(a, b))
 _define(operator.sub, lambda builder, a, b: builder.fsub(a, b))
 _define(operator.mul, lambda builder, a, b: builder.fmul(a, b))
-_define(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+_define(min, _least)
 _define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

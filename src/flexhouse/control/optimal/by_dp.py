@@ -1,0 +1,64 @@
+"""`dp` as a candidate for the optimum: the grids that suit a house, and whether it then sees all there is to plan."""
+
+from dataclasses import replace
+
+from flexhouse.bill import by_the_kwh, prices
+from flexhouse.case.controls import Control, Dp
+from flexhouse.control import dp
+from flexhouse.control.dp.lanes import WIDTH
+from flexhouse.plant.scenario import Scenario, Trajectory
+
+_LARGE_KWH = 15.0
+
+
+def heats(scenario: Scenario) -> bool:
+    return _has_tank(scenario) or scenario.plant.building.present or bool(scenario.series.space_heat_kw.any())
+
+
+def shifts(scenario: Scenario) -> bool:
+    return bool(scenario.runs and scenario.case.appliances.shift)
+
+
+def _has_tank(scenario: Scenario) -> bool:
+    return scenario.plant.tank.present or scenario.plant.water_tank.present
+
+
+def _on_grids(scenario: Scenario, lots: int, temperature_step_k: float, power_step_kw: float) -> Scenario:
+    """The battery has `lots` times `WIDTH` levels, and the time grows with the square of that."""
+    grids = Dp(
+        horizon="year",
+        temperature_step_k=temperature_step_k,
+        energy_step_kwh=(scenario.plant.battery.usable_kwh or 1.0) / (lots * WIDTH - 2),
+        power_step_kw=power_step_kw,
+    )
+    return replace(scenario, case=scenario.case.model_copy(update={"control": Control(kind="dp", dp=grids)}))
+
+
+def under_dp(scenario: Scenario) -> Scenario:
+    """The house with no controller's keys but grids. Those of a tank are the paper's; finer for a hot-water tank,
+    whose range is narrow, and for a small heat pump. A large battery gets more levels in place of powers."""
+    plant, usual = scenario.plant, Dp()
+    step_k = 1.0 if plant.water_tank.present else usual.temperature_step_k
+    step_kw = min(max(plant.pump.max_kw / 5, 0.15), usual.power_step_kw)
+    if not _has_tank(scenario):
+        return _on_grids(scenario, 4 if shifts(scenario) or plant.battery.tabulated else 8, step_k, step_kw)
+    lots = 2 if plant.battery.usable_kwh > _LARGE_KWH else 1
+    return _on_grids(scenario, lots, step_k, lots * step_kw)
+
+
+def run(scenario: Scenario) -> Trajectory:
+    """Of `under_dp`. Appliances multiply the states of a tank, so beside one they are placed on coarser grids."""
+    if not (_has_tank(scenario) and shifts(scenario)):
+        return dp.run(scenario)
+    fine, coarser = scenario.case.control.dp, 6 if scenario.plant.battery.usable_kwh else 2
+    coarse = _on_grids(scenario, 1, coarser * fine.temperature_step_k, (coarser - 1) * fine.power_step_kw)
+    return dp.run(scenario, dp.run(coarse).appliance_kw)
+
+
+def is_enough(scenario: Scenario) -> bool:
+    """Whether it sees all there is to plan, while the programme would err: by being linear in the heat, by leaving the
+    appliances to a search, or by having to choose between buying and selling."""
+    plant, (buy, sell) = scenario.plant, prices(scenario)
+    simple = not (scenario.stores or plant.timed or plant.tank.layered or plant.water_tank.layered)
+    nonlinear = heats(scenario) or shifts(scenario) or bool((sell > buy).any())
+    return simple and nonlinear and plant.step_h == 1 and by_the_kwh(scenario)
