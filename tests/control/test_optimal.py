@@ -117,6 +117,14 @@ def test_only_dp_refuses_a_house_and_nothing_beats_the_optimum(seed):
             assert objective_eur(scenario, other) >= least_eur - 0.005 * abs(least_eur) - 0.01, kind
 
 
+def test_the_thermostat_of_a_small_tank_shortens_the_runs_of_an_on_off_compressor():
+    keys = {"heat_pump": {"min_load": 1, "min_run_minutes": 60}} | days("2013-04-01", "2013-04-14")
+    best, smart = run(keys, OPTIMAL), run(keys, {"control.kind": "smart"})
+    assert best.cost_eur <= run(keys, {"control.kind": "mpc", "control.mpc.forecast": "ideal"}).cost_eur
+    assert best.unmet_space_heat_kwh == 0 and smart.control_saving_eur > 0
+    assert ((best.compressor_kw > 0) & (best.compressor_kw < 1)).any()
+
+
 def test_a_run_is_given_up_for_a_lasting_loss_but_not_for_a_purchase_made_early():
     scenario = prepare(build_case({"house": "pv_battery", "pv.kwp": 0} | FLAT | days("2013-01-01", "2013-01-28")))
     best = controller("reference")(scenario)

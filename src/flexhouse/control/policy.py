@@ -28,7 +28,7 @@ from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, 
 from flexhouse.plant.record import Log, record_at
 from flexhouse.plant.step import advance, most_import_kw
 from flexhouse.plant.store import Records, stores_step
-from flexhouse.plant.tank import Charge, Duty, Tank
+from flexhouse.plant.tank import Charge, Duty, Tank, shortest_run_k
 
 # Levels hold at the step's end. What a field is by default asks for nothing, but that the battery balances the house.
 _DEFAULTS = {
@@ -111,6 +111,9 @@ def _charge_to(
     low_kw, low_c, high_kw, high_c = 0.0, idle.temperature_c, duty.compressor_kw, full.temperature_c
     kw = full.compressor_kw * max(goal_c - low_c, 0.0) / max(high_c - low_c, 1e-9)
     least_kw = full.compressor_kw if turns and pump.min_kw > 0.0 else pump.min_kw
+    run_k = shortest_run_k(tank, pump, low_c, duty.source_c)
+    if kw < pump.min_kw and run_k > 0.0 and not (short or tank.layered):  # the thermostat ends its run
+        return Charge(pump.min_kw, 0.0, 1.0, max(goal_c + 0.5 * run_k, floor_c + run_k))
     if kw < least_kw and not pump.cycles:  # it runs in every so many steps
         due = idle.temperature_c < floor_c or short or kw > 0.5 * least_kw
         return Charge(least_kw * due, 0.0, 1.0, UNLIMITED)

@@ -9,7 +9,7 @@ from flexhouse.base.arrays import Floats
 from flexhouse.base.jit import clip, inline
 from flexhouse.case import tank as keys
 from flexhouse.plant import UNLIMITED, WATER_KJ_KG_K, heat_pump
-from flexhouse.plant.heat_pump import NO_RISE_KW_K, HeatPump, Turn, compress, mapped_compress, reach_c
+from flexhouse.plant.heat_pump import NO_RISE_KW_K, HeatPump, Turn, compress, heat_from, mapped_compress, reach_c
 from flexhouse.plant.linear import DEMAND, HEATING, Model, Stock, Sum, Value
 
 _SHORT_OF_LIMIT_K = 0.01  # which leaves the heating loop's flow room for 100 kW
@@ -204,6 +204,14 @@ def substep(tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, temperature_
         given.flow_kw_k if given.kw > 1e-9 else 0.0,
         given.busy_kw,
     )
+
+
+@inline
+def shortest_run_k(tank: Tank, pump: HeatPump, inlet_c: float, source_c: float) -> float:
+    """What a compressor that cannot cycle adds in one sub-step. It makes no run that would end above `stop_c`."""
+    if pump.cycles or pump.min_kw == 0.0 or tank.substeps == 1 or not tank.present:
+        return 0.0
+    return heat_from(pump, pump.min_kw, inlet_c, source_c, tank.flow_kw_k) * tank.substep_h / tank.kwh_k
 
 
 @inline

@@ -17,6 +17,7 @@ from flexhouse.control.dp.stage import Landing, Next, controls_for, land, next_o
 from flexhouse.control.dp.store import (
     Controls,
     Trials,
+    control,
     duty_at,
     empty_controls,
     empty_trials,
@@ -187,12 +188,12 @@ def backward(problem: Problem, work: Work, table: Singles, origin: int, first: i
         duty, low_c, step_k = duty_at(plant, problem.series, tank, b), tank.low_c[b], node_step_k(tank, b)
         _, count = controls_for(problem, b, duty, low_c, work.paying_heater_kw[b], controls)
         for u in range(count):
-            control = controls.compressor_kw[u], controls.heater_kw[u], controls.flow_fraction[u]
+            listed = control(controls, u)
             for i in range(nodes):
                 j = np.uintp(u * nodes + i)
-                put(trials.controls, j, *control)
+                put(trials.controls, j, *listed)
                 trials.temperature_c[j] = low_c + i * step_k
-        step_trials(tank.tank, plant.pump, duty, problem.series.supply_c[b], trials, count * nodes)
+        step_trials(tank.tank, plant.pump, duty, problem.series.supply_c[b], after.low_c, trials, count * nodes)
 
         for u in range(count):
             edge, net_kw = graph.first[b], fixed_net_kw(problem, b)

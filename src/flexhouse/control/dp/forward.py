@@ -9,7 +9,7 @@ from flexhouse.base.jit import clip, inline, kernel
 from flexhouse.control.dp.backward import Work
 from flexhouse.control.dp.problem import Problem, Rates, Singles, bill, fixed_net_kw, rates_at
 from flexhouse.control.dp.stage import Landing, Next, controls_for, land, next_of
-from flexhouse.control.dp.store import Controls, Trials, duty_at, put, step_trials
+from flexhouse.control.dp.store import Controls, Trials, charge_of, control, duty_at, put, step_trials
 from flexhouse.plant import UNLIMITED
 from flexhouse.plant.battery import ac_kw_for, battery_step, stored_kw
 from flexhouse.plant.model import Exchange, Heating, Plant, Series, State, at
@@ -100,7 +100,8 @@ def _blend(source: Controls, u: int, along: float, min_kw: float, out: Controls,
     """Write the control at position `u + along` of the efficient path."""
     kw = source.compressor_kw[u] + along * (source.compressor_kw[u + 1] - source.compressor_kw[u])
     heater_kw = source.heater_kw[u] + along * (source.heater_kw[u + 1] - source.heater_kw[u])
-    return put(out, j, max(kw, min_kw) if kw > 0.0 else 0.0, heater_kw, 1.0)
+    rise_k = source.rise_k[u] + along * (source.rise_k[u + 1] - source.rise_k[u])
+    return put(out, j, max(kw, min_kw) if kw > 0.0 else 0.0, heater_kw, 1.0, rise_k)
 
 
 @inline
@@ -145,7 +146,7 @@ def _choose(
     listed, tried = work.controls, trials.controls
     path, count = controls_for(problem, b, duty, start_c, work.paying_heater_kw[b], listed)
     for u in range(count):
-        put(tried, u, listed.compressor_kw[u], listed.heater_kw[u], listed.flow_fraction[u])
+        put(tried, u, *control(listed, u))
     best = Choice(np.inf, 0, Charge(0.0, 0.0, 1.0, UNLIMITED), graph.first[b], 0.0, 0.0)
     for refined in range(2 if path > 1 else 1):
         if refined:
@@ -153,7 +154,7 @@ def _choose(
             count = _refine(listed, trials, path, best.trial, store.least_kw, after.low_c, free_kw)
         for j in range(count):
             trials.temperature_c[j] = start_c
-        step_trials(store.tank, plant.pump, duty, problem.series.supply_c[b], trials, count)
+        step_trials(store.tank, plant.pump, duty, problem.series.supply_c[b], after.low_c, trials, count)
         for edge in range(graph.first[b], graph.last[b]):
             if graph.source[edge] != appliances:
                 continue
@@ -163,8 +164,7 @@ def _choose(
                 cost_eur, ac_kw = _best_battery(problem, rates, table, landing, net_kw, reach)
                 cost_eur += landing.penalty_eur + (1.0 if landing.penalty_eur > 1e-7 else 0.0)
                 if cost_eur < best.cost_eur - 1e-7:
-                    charge = Charge(tried.compressor_kw[j], tried.heater_kw[j], tried.flow_fraction[j], UNLIMITED)
-                    best = Choice(cost_eur, j, charge, edge, ac_kw, net_kw + ac_kw)
+                    best = Choice(cost_eur, j, charge_of(trials, j), edge, ac_kw, net_kw + ac_kw)
     return best
 
 

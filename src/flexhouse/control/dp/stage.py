@@ -66,4 +66,4 @@ def controls_for(
                     break
     must_export_at_a_loss = problem.sell_eur_kwh[b] < 0.0 and problem.curtail_below_kw[b] < 0.0
     waste = problem.buy_eur_kwh[b] < 0.0 or must_export_at_a_loss
-    return list_controls(store, heater_kw, waste, out)
+    return list_controls(store, plant.pump, duty, coldest_c, heater_kw, waste, out)

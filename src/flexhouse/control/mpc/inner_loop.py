@@ -10,12 +10,11 @@ from flexhouse.control.thermostats import backup_kw
 from flexhouse.plant import UNLIMITED
 from flexhouse.plant.building import heat_to_reach_kw, thermostat_kw
 from flexhouse.plant.heat import Heat, heat_step, open_valve_kw, thermostat_cooling_kw, water_tank_duty
-from flexhouse.plant.heat_pump import heat_from
 from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at, weather
 from flexhouse.plant.record import Log
 from flexhouse.plant.scenario import Scenario
 from flexhouse.plant.step import advance
-from flexhouse.plant.tank import Charge
+from flexhouse.plant.tank import Charge, shortest_run_k
 
 _SUPPLY_RISE_K_H = 2.0  # the heating tank is ready for this
 _SLAB_SLACK = 0.7  # of the thermostat's band: a slab answers too slowly to be held at a floor
@@ -78,15 +77,6 @@ def _heat(plant: Plant, state: State, now: Now, asked: Heating) -> Heat:
 
 
 @inline
-def _shortest_run_k(plant: Plant, now: Now, tank_c: float) -> float:
-    """What it adds to the heating tank. The compressor makes no run that would end above the thermostat's setting."""
-    pump, tank = plant.pump, plant.tank
-    if pump.cycles or tank.substeps == 1 or not tank.present or tank_c >= UNLIMITED:
-        return 0.0
-    return heat_from(pump, pump.min_kw, tank_c, now.source_c, tank.flow_kw_k) * tank.substep_h / tank.kwh_k
-
-
-@inline
 def _with_taps_served(plant: Plant, state: State, now: Now, asked: Heating, stop_c: float) -> Heating:
     """The compressor starts if the tank would get too cold for the taps, and the heater if that is not enough."""
     heat = _heat(plant, state, now, asked)
@@ -103,7 +93,7 @@ def _with_taps_served(plant: Plant, state: State, now: Now, asked: Heating, stop
 @inline
 def _with_demand_served(plant: Plant, state: State, now: Now, asked: Heating, floor_c: float) -> Heating:
     """The plan if it keeps the supply temperature; else a thermostat at that; else all that the compressor has."""
-    for stop_c in (floor_c + _shortest_run_k(plant, now, floor_c), UNLIMITED):
+    for stop_c in (floor_c + shortest_run_k(plant.tank, plant.pump, floor_c, now.source_c), UNLIMITED):
         heat = _heat(plant, state, now, asked)
         if heat.tank.temperature_c >= floor_c - 1e-9:
             break
@@ -141,7 +131,9 @@ def _with_rooms_served(plant: Plant, state: State, now: Now, asked: Heating, gua
 
 @inline
 def _heating(plant: Plant, state: State, now: Now, held: Held, guards: Guards, room_c: float, k: int) -> Heating:
-    stop_c = held.tank_c + _shortest_run_k(plant, now, held.tank_c)
+    stop_c = held.tank_c
+    if stop_c < UNLIMITED:
+        stop_c += shortest_run_k(plant.tank, plant.pump, stop_c, now.source_c)
     tank, room_kw = Charge(held.tank_kw, held.tank_heater_kw, 1.0, stop_c), held.room_kw
     if not plant.tank.present:
         if not plant.building.present:

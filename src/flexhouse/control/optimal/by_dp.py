@@ -38,12 +38,13 @@ def under_dp(scenario: Scenario) -> Scenario:
     """The house with no controller's keys but grids. Those of a tank are the paper's; finer for a hot-water tank,
     whose range is narrow, and for a small heat pump. A large battery gets more levels in place of powers."""
     plant, usual = scenario.plant, Dp()
-    step_k = 1.0 if plant.water_tank.present else usual.temperature_step_k
-    step_kw = min(max(plant.pump.max_kw / 5, 0.15), usual.power_step_kw)
     if not _has_tank(scenario):
-        return _on_grids(scenario, 4 if shifts(scenario) or plant.battery.tabulated else 8, step_k, step_kw)
-    lots = 2 if plant.battery.usable_kwh > _LARGE_KWH else 1
-    return _on_grids(scenario, lots, step_k, lots * step_kw)
+        return _on_grids(scenario, 4 if shifts(scenario) or plant.battery.tabulated else 8, 1.0, 1.0)
+    lots = 2 if plant.battery.usable_kwh > _LARGE_KWH or plant.step_h < 1 else 1
+    if plant.water_tank.present:
+        return _on_grids(scenario, lots, 1.0, min(max(plant.pump.max_kw / 10, 0.15), usual.power_step_kw))
+    step_kw = min(max(plant.pump.max_kw / 5, 0.15), usual.power_step_kw)
+    return _on_grids(scenario, lots, usual.temperature_step_k, step_kw * (lots if plant.step_h == 1 else 1))
 
 
 def run(scenario: Scenario) -> Trajectory:
