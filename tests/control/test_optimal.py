@@ -125,6 +125,12 @@ def test_the_thermostat_of_a_small_tank_shortens_the_runs_of_an_on_off_compresso
     assert ((best.compressor_kw > 0) & (best.compressor_kw < 1)).any()
 
 
+def test_a_peak_costs_no_more_in_steps_shorter_than_its_interval():
+    keys = {"house": "pv_battery", "battery.grid_charging": False, "tariff.peak_eur_kw": 10} | OPTIMAL
+    hourly, finer = (run(keys, days("2013-10-08", "2013-10-21"), {"time.step_minutes": step}) for step in (60, 15))
+    assert finer.cost_eur <= 1.002 * hourly.cost_eur
+
+
 def test_a_run_is_given_up_for_a_lasting_loss_but_not_for_a_purchase_made_early():
     scenario = prepare(build_case({"house": "pv_battery", "pv.kwp": 0} | FLAT | days("2013-01-01", "2013-01-28")))
     best = controller("reference")(scenario)

@@ -72,7 +72,10 @@ def solve(
 
 
 def peak_kw(solution: Solution, own: Meter) -> Floats:
-    """In each block, the import beyond which the plan would pay more for its peaks."""
+    """In each block, the import beyond which the plan would pay more for its peaks.
+
+    A peak is that of an interval's mean. Within the interval the limit has the shape of the plan.
+    """
     cap_kw = np.full(solution.programme.steps, np.inf)
     for part in own.parts:
         cap_kw = np.minimum(cap_kw, part.cap_kw(solution))

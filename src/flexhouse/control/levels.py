@@ -98,14 +98,6 @@ def _stores(course: Course, scenario: Scenario, spread: _Spread) -> None:
         course.stores_floor_kwh[i, spread.steps] = floor_kwh
 
 
-def _peak(course: Course, spread: _Spread) -> None:
-    """A peak is that of an interval's mean. Within the interval the limit has the shape of the plan."""
-    policy, (_, meter, solution) = course.policy[spread.steps], spread.plan
-    grid_kw, interval = solution(meter.bought - meter.sold)[spread.block], np.cumsum(policy["peak_steps"] == 0)
-    shape_kw = grid_kw - np.bincount(interval, grid_kw)[interval] / np.bincount(interval)[interval]
-    policy["peak_kw"] = np.minimum(planned.peak_kw(solution, meter)[spread.block] + shape_kw, UNLIMITED)
-
-
 def write_levels(course: Course, scenario: Scenario, plan: Plan, edges: Ints, foreseen: bool = False) -> None:
     """The levels of all but the battery, and the peak, for the plan's first blocks: as many as `edges` bound.
 
@@ -114,4 +106,5 @@ def write_levels(course: Course, scenario: Scenario, plan: Plan, edges: Ints, fo
     spread = _Spread(plan, edges)
     _heat(course, spread, foreseen)
     _stores(course, scenario, spread)
-    _peak(course, spread)
+    peak_kw = planned.peak_kw(plan.solution, plan.meter)
+    course.policy["peak_kw"][spread.steps] = np.minimum(peak_kw[spread.block], UNLIMITED)

@@ -126,12 +126,18 @@ class Windows:
         self.aim = Comfort(room_c, high_c, water_c)
 
     def moved(self, run: Trajectory, starts: Sequence[Ints]) -> list[Ints]:
-        """Better starts for the appliances. Where stores held the grid power at zero, their margin sets the price."""
+        """Better starts for the appliances. Where stores held the grid power at zero, their margin sets the price.
+
+        So it does where they fill up to a peak: they would give way to an appliance, and the margin says at what cost.
+        """
         scenario, marginal = self.scenario, np.repeat(self.marginal_eur_kwh, np.diff(self.edges))
         (buy, sell), balanced = prices(scenario), np.abs(run["grid_kw"]) < _BALANCED_KW
-        marginal = np.clip(marginal, sell, buy)
-        buy, sell = np.where(balanced, 0.5 * (marginal + buy), buy), np.where(balanced, marginal, sell)
-        return placed(scenario, run["grid_kw"] - run["curtailed_kw"] - run.appliance_kw, buy, sell, starts=starts)
+        net_kw, within = run["grid_kw"] - run["curtailed_kw"] - run.appliance_kw, np.clip(marginal, sell, buy)
+        buy, sell = np.where(balanced, 0.5 * (within + buy), buy), np.where(balanced, within, sell)
+        if self.runs and scenario.case.tariff.charges_peaks:
+            net_kw = np.minimum(net_kw, np.maximum(scenario.series.load_kw - scenario.series.pv_kw, 0.0))
+            buy = np.maximum(buy, marginal)
+        return placed(scenario, net_kw, buy, sell, starts=starts)
 
     def run(self, starts: Sequence[Ints], rival: Rival | None = None) -> Trajectory | None:
         """None if the rival wins. Use it in `own_threads`. Where the solver fails, the policy keeps the comfort."""
