@@ -121,7 +121,7 @@ def test_the_thermostat_of_a_small_tank_shortens_the_runs_of_an_on_off_compresso
     keys = {"heat_pump": {"min_load": 1, "min_run_minutes": 60}} | days("2013-04-01", "2013-04-14")
     best, smart = run(keys, OPTIMAL), run(keys, {"control.kind": "smart"})
     assert best.cost_eur <= run(keys, {"control.kind": "mpc", "control.mpc.forecast": "ideal"}).cost_eur
-    assert best.unmet_space_heat_kwh == 0 and smart.control_saving_eur > 0
+    assert best.unmet_space_heat_kw.sum() == 0 and smart.control_saving_eur > 0
     assert ((best.compressor_kw > 0) & (best.compressor_kw < 1)).any()
 
 

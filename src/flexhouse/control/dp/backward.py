@@ -190,7 +190,7 @@ def backward(problem: Problem, work: Work, table: Singles, origin: int, first: i
         for u in range(count):
             listed = control(controls, u)
             for i in range(nodes):
-                j = np.uintp(u * nodes + i)
+                j = max(u * nodes, 0) + i
                 put(trials.controls, j, *listed)
                 trials.temperature_c[j] = low_c + i * step_k
         step_trials(tank.tank, plant.pump, duty, problem.series.supply_c[b], after.low_c, trials, count * nodes)
