@@ -112,7 +112,7 @@ def _charge_to(
     kw = full.compressor_kw * max(goal_c - low_c, 0.0) / max(high_c - low_c, 1e-9)
     least_kw = full.compressor_kw if turns and pump.min_kw > 0.0 else pump.min_kw
     run_k = shortest_run_k(tank, pump, low_c, duty.source_c)
-    if kw < pump.min_kw and run_k > 0.0 and not (short or tank.layered):  # the thermostat ends its run
+    if kw < pump.min_kw and run_k > 0.0 and not (short or turns or tank.layered):  # the thermostat ends its run
         return Charge(pump.min_kw, 0.0, 1.0, max(goal_c + 0.5 * run_k, floor_c + run_k))
     if kw < least_kw and not pump.cycles:  # it runs in every so many steps
         due = idle.temperature_c < floor_c or short or kw > 0.5 * least_kw
