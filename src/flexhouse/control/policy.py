@@ -159,7 +159,9 @@ def _heating(
     """The request that reaches these levels."""
     ask, pump, off = policy[k], plant.pump, Charge(0.0, 0.0, 1.0, UNLIMITED)
     room_c, tank_c = max(room_c, ask["room_least_c"]), max(tank_c, ask["tank_least_c"])
-    water, busy_kw, turns = off, 0.0, now.supply_c > 0.0
+    room_kw, needed_kw = _room_kw(plant, state, now, ask["room_floor_c"], room_c)
+    water, busy_kw = off, 0.0
+    turns = room_kw > 0.0 if plant.building.present and not plant.tank.present else now.supply_c > 0.0
     if plant.water_tank.present:
         duty, floor_c = water_tank_duty(plant, state, now), ask["water_floor_c"]
         water = _charge_to(
@@ -167,7 +169,6 @@ def _heating(
         )
         if water.compressor_kw > 0.0:
             busy_kw = water_tank_step(plant, state, now, water).busy_kw
-    room_kw, needed_kw = _room_kw(plant, state, now, ask["room_floor_c"], room_c)
     cooling_kw = max(ask["cooling_kw"], thermostat_cooling_kw(plant, state, now))
     if plant.tank.present:
         duty, floor_c = tank_duty(plant, state, now, room_kw, busy_kw), ask["tank_floor_c"]
@@ -215,17 +216,17 @@ def _battery_kw(plant: Plant, state: State, policy: Records, k: int, net_kw: flo
     def to_kw(level_kwh: float) -> float:
         return ac_kw_for(battery, kwh, (clip(level_kwh, 0.0, battery.usable_kwh) - kwh) * per_h)
 
+    below_kw = max(min(ask["curtail_below_kw"], peak_kw), -plant.export_limit_kw)
     kw = to_kw(ask["battery_buy_kwh"]) if ask["battery_buy_kwh"] > kwh else 0.0
     if net_kw < 0.0:
-        spilt_kw = max(ask["curtail_below_kw"], -plant.export_limit_kw) - net_kw
+        spilt_kw = below_kw - net_kw
         kw = max(kw, -net_kw if ask["battery_sun_kwh"] >= UNLIMITED else min(-net_kw, to_kw(ask["battery_sun_kwh"])))
         if spilt_kw > kw:
             kw = max(kw, min(spilt_kw, -net_kw, to_kw(ask["battery_spill_kwh"])))
     if kw <= 0.0:
         kw = min(max(-net_kw, to_kw(ask["battery_cover_kwh"]) if ask["battery_cover_kwh"] > 0.0 else -UNLIMITED), 0.0)
         if ask["battery_sell_kwh"] < kwh:  # but not so far that PV is curtailed for it
-            room_kw = max(ask["curtail_below_kw"], -plant.export_limit_kw) - net_kw
-            kw = min(kw, max(to_kw(ask["battery_sell_kwh"]), min(room_kw, 0.0)))
+            kw = min(kw, max(to_kw(ask["battery_sell_kwh"]), min(below_kw - net_kw, 0.0)))
     return min(kw, peak_kw - net_kw)
 
 
@@ -279,6 +280,6 @@ def follow_policy(course: Course, state: State, first: int, last: int) -> State:
                 asked, heat = more, more_heat
 
         ac_kw = _battery_kw(plant, state, policy, k, rest_kw + heat.electric_kw + stores_kw, peak_kw)
-        exchange = Exchange(0.0, ac_kw, ac_kw, ask["curtail_below_kw"])
+        exchange = Exchange(0.0, ac_kw, ac_kw, min(ask["curtail_below_kw"], peak_kw))
         state = advance(plant, state, now, course.machines_kw[k], asked, exchange, course.log, k)
     return state

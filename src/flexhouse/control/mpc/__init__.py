@@ -10,7 +10,7 @@ from flexhouse.bill.curtailment import curtail_below_kw
 from flexhouse.bill.programme import own_threads
 from flexhouse.case.controls import block_minutes
 from flexhouse.control import thermostats
-from flexhouse.control.mpc.held import turns
+from flexhouse.control.mpc.held import first_value, turns
 from flexhouse.control.mpc.inner_loop import Course, carry_out, guards_of
 from flexhouse.control.mpc.objective import plan, with_constant_efficiencies
 from flexhouse.control.mpc.outlook import Appliances, outlooks
@@ -64,6 +64,9 @@ def run(scenario: Scenario) -> Trajectory:
         solver.allow(settings.time_limit_s)
         if found := plan(scenario, coarse, state, outlook, stores.stocked(log, outlook.edges), grid_kw[:first], solver):
             stores.follow(found, log, first, last)
+            if scenario.case.tariff.charges_peaks:  # at a negative price, PV makes way for no more than is planned
+                below_kw = course.curtail_below_kw[first:last]
+                np.minimum(below_kw, first_value(found, found.meter.bought), out=below_kw)
             for steps, held in turns(plant, found, last - first):
                 state, first = carry_out(course, state, held, first, first + steps), first + steps
         else:

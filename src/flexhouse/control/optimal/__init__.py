@@ -7,7 +7,7 @@ from math import inf
 from flexhouse.bill import by_the_kwh, objective_eur
 from flexhouse.bill.programme import own_threads
 from flexhouse.case.controls.dp import dp_fault, dp_size_fault
-from flexhouse.control import forecast_rules, price_rules, reference, self_consumption
+from flexhouse.control import forecast_rules, price_rules, reference, self_consumption, smart
 from flexhouse.control.comfort import Comfort, comfort_of, keeps_comfort
 from flexhouse.control.optimal import by_dp
 from flexhouse.control.optimal.rival import Rival
@@ -17,9 +17,10 @@ from flexhouse.plant.scenario import Scenario, Trajectory
 _MOST_RUNS = 5
 _SETTLED = 2e-3  # of the saving
 _BEHIND = 5e-3  # of the saving: a run that stays so far behind the best one is given up
+_MOSTLY = 0.7  # of the saving that a run made by missing the comfort
 _UNPLANNED = (
     "No plan of control.kind: optimal kept the reference's comfort on the true plant, so its result is that of the "
-    "best rules, and no true optimum."
+    "best other controller, and no true optimum."
 )
 
 
@@ -53,7 +54,14 @@ def candidates(scenario: Scenario, comfort: Comfort, usual: Trajectory) -> Itera
             others_eur = min(objective_eur(scenario, other) for other in (usual, *by_rules.values()))
             if objective_eur(scenario, run) <= others_eur + 1e-9:
                 return
-    yield from (("programme", run) for run in _programmes(scenario, comfort, usual))
+    usual_eur = promised_eur = objective_eur(scenario, usual)
+    kept_eur = usual_eur
+    for run in _programmes(scenario, comfort, usual):
+        yield "programme", run
+        promised_eur = min(promised_eur, eur := objective_eur(scenario, run))
+        kept_eur = min(kept_eur, eur) if keeps_comfort(scenario, comfort, usual, run) else kept_eur
+    if usual_eur - kept_eur < _MOSTLY * (usual_eur - promised_eur):  # its guards hold where plans keep missing
+        yield "smart", smart.run(plain)
 
 
 def run(scenario: Scenario) -> Trajectory:

@@ -42,11 +42,11 @@ def _block_minutes(scenario: Scenario) -> int:
     return block_minutes(_SHORTEST_BLOCK_MINUTES, scenario.axis.step_s // 60)
 
 
-def _early(scenario: Scenario, store: Store) -> Store:
-    """In the hour before something is due, only half the power is counted on: the fuse may leave no more."""
-    last_hour = np.flatnonzero(store.due_kwh)[:, None] - np.arange(3600 // scenario.axis.step_s)
+def _early(scenario: Scenario, store: Store, due: np.ndarray, hours: int) -> Store:
+    """In the hours before the steps that are `due`, only half the power is counted on: the fuse may leave no more."""
+    before = np.flatnonzero(due)[:, None] - np.arange(hours * 3600 // scenario.axis.step_s)
     charge_kw = store.charge_kw.copy()
-    charge_kw[last_hour.clip(min=0)] *= 0.5
+    charge_kw[before.clip(min=0)] *= 0.5
     return store._replace(charge_kw=charge_kw)
 
 
@@ -65,12 +65,9 @@ class Windows:
         self.foreseen, self.aim, self.reference = len(self.edges) > scenario.steps, comfort, reference
         self.guarded = np.zeros(scenario.steps, bool)
         self.stores = {
-            name: each if self.foreseen else _early(scenario, each) for name, each in scenario.stores.items()
+            name: _early(scenario, each, each.due_kwh, 0 if self.foreseen else 1)
+            for name, each in scenario.stores.items()
         }
-        self.least_kwh = [
-            needed_kwh(each, each.charge_kw * each.charge_efficiency * scenario.plant.step_h)
-            for each in self.stores.values()
-        ]
         self.bases: dict[int, Any] = {}
 
     def _around(self, run: Trajectory) -> Around:
@@ -105,16 +102,14 @@ class Windows:
             self.aim.bands(edges),
         )
 
-    def _keep_up(self, course: Course, first: int, last: int) -> None:
-        for asked, floor_kwh, least_kwh in zip(
-            course.log.stores.steps, course.stores_floor_kwh, self.least_kwh, strict=True
-        ):
+    def _keep_up(self, course: Course, least: Sequence[Floats], first: int, last: int) -> None:
+        for asked, floor_kwh, least_kwh in zip(course.log.stores.steps, course.stores_floor_kwh, least, strict=True):
             for level_kwh in (asked["buy_to_kwh"], floor_kwh):
                 level_kwh[first:last] = np.maximum(level_kwh[first:last], least_kwh[first:last])
 
     def _aim_higher(self, run: Trajectory) -> None:
-        """On days on which the plant fell short of the comfort, later plans keep a margin. Where it then falls short
-        again, the reference's thermostats guard the rooms."""
+        """On days on which the plant fell short of the comfort, later plans keep a margin, and charge stores earlier.
+        Where it then falls short again, the reference's thermostats guard the rooms."""
         scenario, days, (room_c, high_c, water_c) = self.scenario, self.scenario.axis.day_edges, self.aim
         if scenario.plant.building.present:
             off_k = colder_k(scenario, self.comfort, run)
@@ -124,6 +119,9 @@ class Windows:
         tank, lacked = scenario.plant.water_tank, np.repeat(more_kw > 1e-4, np.diff(days))
         water_c = np.maximum(water_c, np.minimum(water_c + _WATER_MARGIN_K * lacked, min(tank.max_c, tank.reach_c) - 1))
         self.aim = Comfort(room_c, high_c, water_c)
+        more_kwh = run.log.stores.steps["unmet_kwh"] - self.reference.log.stores.steps["unmet_kwh"]
+        for (name, store), kwh in zip(self.stores.items(), more_kwh, strict=True):
+            self.stores[name] = _early(scenario, store, kwh > 1e-6, 2 * self.runs)
 
     def moved(self, run: Trajectory, starts: Sequence[Ints]) -> list[Ints]:
         """Better starts for the appliances. Where stores held the grid power at zero, their margin sets the price.
@@ -151,14 +149,15 @@ class Windows:
         floors_kwh = np.array(log.stores.steps["buy_to_kwh"])
         course = Course(scenario.plant, scenario.series, machines_kw, policy, floors_kwh, log)
         extra_kw = block_means(machines_kw + self.forced_kw, self.edges)
-        unsolved = 0
+        unsolved, hours = 0, scenario.plant.step_h
+        least_kwh = [needed_kwh(each, each.charge_kw * each.charge_efficiency * hours) for each in self.stores.values()]
         alike: dict[int, Any] = {}  # by length: a first plan starts from the last one of its shape
         for first, stop, last in self._spans():
             basis = self.bases.get(first, alike.get(last - first))
             if made := plan(scenario, state, self._view(course, first, last, extra_kw), basis):
                 self.bases[first] = alike[last - first] = made.basis
                 write_levels(course, scenario, made, self.edges[first : stop + 1], self.foreseen)
-                self._keep_up(course, self.edges[first], self.edges[stop])
+                self._keep_up(course, least_kwh, self.edges[first], self.edges[stop])
                 write_battery(course, made, self.edges[first : stop + 1])
                 duals = made.solution.duals(made.meter.balance)
                 self.marginal_eur_kwh[first:stop] = duals[: stop - first] / self.plant.step_h
