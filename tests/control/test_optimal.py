@@ -131,6 +131,20 @@ def test_a_peak_costs_no_more_in_steps_shorter_than_its_interval():
     assert finer.cost_eur <= 1.002 * hourly.cost_eur
 
 
+@pytest.mark.parametrize("planner", [OPTIMAL, {"control.kind": "mpc", "control.mpc.forecast": "ideal"}])
+def test_pv_does_not_make_way_for_a_new_peak_at_a_negative_price(inputs, planner):
+    keys = inputs(3, spot_eur_mwh=[50.0, -300.0, 50.0], load_kw=[1.0, 4.0, 1.0], pv_kw_per_kwp=[0.0, 1.0, 0.0])
+    keys |= {"house": "pv_battery", "pv.kwp": 4, "battery.capacity_kwh": 0, "tariff.peak_eur_kw": 1000} | SPOT
+    assert run(keys, planner).grid_kw.values == approx([1, 1, 1], abs=1e-3)
+
+
+@pytest.mark.parametrize("minutes", [15, 60])
+def test_the_optimum_keeps_the_rooms_warm_while_hot_water_takes_whole_steps(minutes):
+    keys = {"house": "psimopoulos", "time.step_minutes": minutes, "heat_pump.min_run_minutes": 60}
+    result = run(keys, days("2013-03-01", "2013-03-14"), OPTIMAL)
+    assert result.control_saving_eur > 0 and "no true optimum" not in result.attrs["warnings"]
+
+
 def test_a_run_is_given_up_for_a_lasting_loss_but_not_for_a_purchase_made_early():
     scenario = prepare(build_case({"house": "pv_battery", "pv.kwp": 0} | FLAT | days("2013-01-01", "2013-01-28")))
     best = controller("reference")(scenario)

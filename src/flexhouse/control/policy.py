@@ -56,7 +56,7 @@ _DEFAULTS = {
     "peak_steps": 0.0,  # what so many steps before this one left of theirs is added to it
     "curtail_below_kw": -UNLIMITED,
 }
-_TURN_K = 0.2
+_TURN_K = 0.35
 SLAB_GUARD = 0.7  # of the thermostat's band: by so much its set point lies below the floor
 _POLICY = np.dtype([(name, float) for name in _DEFAULTS])
 
@@ -100,6 +100,9 @@ def _charge_to(
     if idle.temperature_c >= goal_c - 1e-9 and not short:
         return Charge(0.0, 0.0, 1.0, UNLIMITED)
     full = either_step(tank, pump, duty, Charge(UNLIMITED, 0.0, 1.0, UNLIMITED), mean_c, row)
+    wasted = turns and pump.min_kw > 0.0 and not pump.cycles and full.busy_kw < 0.5 * duty.compressor_kw
+    if wasted and tank.compressor_kw > 0.0 and idle.temperature_c >= floor_c and not short:
+        return Charge(0.0, 0.0, 1.0, UNLIMITED)
     if full.temperature_c <= goal_c:
         lacking_kw = duty.space.kw - full.space_kw
         needed_kw = (floor_c - full.temperature_c) * kw_k + lacking_kw
@@ -182,7 +185,8 @@ def _heating(
         if room_kw > 0.0 and now.heater_kw > 0.0:
             given_kw = _heat(plant, state, now, Heating(tank, water, room_kw, 0.0, 0.0)).tank.space_kw
             heater_kw = max(min(room_kw - given_kw, ask["tank_heater_kw"]), needed_kw - given_kw)
-            if given_kw == 0.0 and not pump.cycles and state.rooms.air_c > ask["room_floor_c"] - _TURN_K:
+            cooled_c = unheated_c(plant.building, AIR, state.rooms, weather(now))
+            if given_kw == 0.0 and not pump.cycles and cooled_c > ask["room_floor_c"] - _TURN_K:
                 heater_kw = 0.0  # the compressor is below its least load, or at the hot water for some minutes
             tank = Charge(UNLIMITED, heater_kw, 1.0, 0.0)
     return Heating(tank, water, room_kw, cooling_kw, ask["room_setpoint_c"])
