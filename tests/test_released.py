@@ -4,7 +4,7 @@ released/interface.txt and released/results/ were written by that version, and a
 while a removal or a changed default fails. released/figures.txt holds the presets' results on the demo year. Where a
 correction moves one, rewrite that file, and say why in the commit:
 
-    python tests/test_released.py
+    PYTHONPATH=tests/support python tests/test_released.py
 """
 
 import json
@@ -60,7 +60,7 @@ def test_no_key_default_preset_flag_function_or_variable_is_lost_or_changed():
 
 @pytest.mark.parametrize("case", CASES)
 def test_a_preset_gives_its_recorded_results(case):
-    assert results(case) == near(recorded(case)), "If a correction moved them, run: python tests/test_released.py"
+    assert results(case) == near(recorded(case)), "If a correction moved them, see the top of this file."
 
 
 @pytest.fixture
