@@ -19,7 +19,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching, codegen, compiler, event
+from numba.core import caching, codegen, compiler, event, types
 from numba.core.registry import CPUDispatcher
 
 from flexhouse.base.hashes import cache_home, kernel_hash
@@ -28,7 +28,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 # Kernels allocate nothing, which spares every step the reference counting of arrays.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _TRIED_NUMBA = (0, 68)
 
 
@@ -81,6 +81,12 @@ class _Unfinished(codegen.JITCodeLibrary):
     """Code that is only ever linked into a kernel. numba would optimise it and make machine code of it at each level
     of a chain of calls, which takes most of the compilation."""
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not (function.is_declaration or "alwaysinline" in function.attributes):
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -101,7 +107,7 @@ class _LinkOnly(compiler.Compiler):
         return super().compile_extra(function)
 
 
-_LINKED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+_LINKED: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
 if numba.version_info.short == _TRIED_NUMBA:  # the two classes above reach into numba
     _LINKED["pipeline_class"] = _LinkOnly
 
@@ -111,6 +117,16 @@ class _Linked(CPUDispatcher):
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.py_func(*args, **kwargs)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """numba would compile it again for each constant that it is called with."""
+        return super().get_call_template(tuple(map(_unliteral, args)), kws)
+
+
+def _unliteral(kind: Any) -> Any:
+    if isinstance(kind, types.BaseAnonymousTuple):
+        return types.BaseTuple.from_types([_unliteral(each) for each in kind])
+    return types.unliteral(kind)
 
 
 def _linked(function: F, **options: Any) -> F:
@@ -127,7 +143,7 @@ def inline(function: F) -> F:
 
 def called(function: F) -> F:
     """Like `inline`, but compiled once and called: for long code that most houses never reach."""
-    return _linked(function)
+    return _linked(function, forceinline=False)  # left unsaid, it would be inherited from the caller
 
 
 class _Compiling(event.Listener):

@@ -28,7 +28,7 @@ from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, 
 from flexhouse.plant.record import Log, record_at
 from flexhouse.plant.step import advance, most_import_kw
 from flexhouse.plant.store import Records, stores_step
-from flexhouse.plant.tank import Charge, Duty, Tank, shortest_run_k
+from flexhouse.plant.tank import Charge, Duty, Flows, Tank, shortest_run_k
 
 # Levels hold at the step's end. What a field is by default asks for nothing, but that the battery balances the house.
 _DEFAULTS = {
@@ -77,6 +77,11 @@ def idle_policy(steps: int) -> Records:
 
 
 @called
+def _tank_if(tank: Tank, pump: HeatPump, duty: Duty, compressor_kw: float, mean_c: float, row: int) -> Flows:
+    return either_step(tank, pump, duty, Charge(compressor_kw, 0.0, 1.0, UNLIMITED), mean_c, row)
+
+
+@called
 def _charge_to(
     tank: Tank,
     pump: HeatPump,
@@ -93,13 +98,13 @@ def _charge_to(
     With `turns`, a short step that it takes is lost to the rooms, so it takes few, at full power.
     """
     goal_c, kw_k = max(goal_c, floor_c), tank.kwh_k / (tank.substep_h * tank.substeps)
-    idle = either_step(tank, pump, duty, Charge(0.0, 0.0, 1.0, UNLIMITED), mean_c, row)
+    idle = _tank_if(tank, pump, duty, 0.0, mean_c, row)
     short = idle.space_kw < duty.space.kw - 1e-6 and floor_c > 0.0
     if short:
         goal_c = max(goal_c, duty.space.base_c + duty.space.kw / max(duty.space.kw_k, 1e-9) + 0.01)
     if idle.temperature_c >= goal_c - 1e-9 and not short:
         return Charge(0.0, 0.0, 1.0, UNLIMITED)
-    full = either_step(tank, pump, duty, Charge(UNLIMITED, 0.0, 1.0, UNLIMITED), mean_c, row)
+    full = _tank_if(tank, pump, duty, UNLIMITED, mean_c, row)
     wasted = turns and pump.min_kw > 0.0 and not pump.cycles and full.busy_kw < 0.5 * duty.compressor_kw
     if wasted and tank.compressor_kw > 0.0 and idle.temperature_c >= floor_c and not short:
         return Charge(0.0, 0.0, 1.0, UNLIMITED)
@@ -121,7 +126,7 @@ def _charge_to(
         due = idle.temperature_c < floor_c or short or kw > 0.5 * least_kw
         return Charge(least_kw * due, 0.0, 1.0, UNLIMITED)
     for _ in range(3):
-        tried = either_step(tank, pump, duty, Charge(kw, 0.0, 1.0, UNLIMITED), mean_c, row)
+        tried = _tank_if(tank, pump, duty, kw, mean_c, row)
         if short and tried.space_kw < full.space_kw - 1e-6:
             return Charge(UNLIMITED, 0.0, 1.0, max(goal_c, mean_c))
         if abs(tried.temperature_c - goal_c - 0.005) < 0.005:

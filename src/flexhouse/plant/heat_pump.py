@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexhouse.base.arrays import Floats
-from flexhouse.base.jit import called, clip, inline, kernel
+from flexhouse.base.jit import clip, inline, kernel
 from flexhouse.case import heat_pump as keys
 from flexhouse.plant import KELVIN, UNLIMITED, WATER_KJ_KG_K
 from flexhouse.plant.linear import COMPRESSOR_TIME, DEMAND, HEATING, Model, Sum
@@ -135,7 +135,7 @@ def _point_heat_kw(point: Point, power_kw: float, cycling_loss: float) -> float:
     return point.least_heat_kw + above * (point.most_heat_kw - point.least_heat_kw)
 
 
-@called
+@inline
 def mapped_compress(
     pump: HeatPump, power_kw: float, wanted_kw: float, inlet_c: float, source_c: float, flow_kw_k: float, turn: Turn
 ) -> tuple[float, float, float]:

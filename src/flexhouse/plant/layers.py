@@ -51,7 +51,7 @@ def _slope(behind_k: float, ahead_k: float) -> float:
     return size_k if ahead_k > 0.0 else -size_k
 
 
-@called
+@inline
 def _shift(layers_c: Floats, share: float, inflow_c: float, upwards: bool) -> None:
     """Move the water by a share of a layer. It leaves at the temperature of the last layer."""
     count, entering_c, behind_c = len(layers_c), inflow_c, inflow_c
@@ -65,7 +65,7 @@ def _shift(layers_c: Floats, share: float, inflow_c: float, upwards: bool) -> No
         i += way
 
 
-@called
+@inline
 def _draw(layers_c: Floats, layer_kwh_k: float, draw: Draw, return_c: float, hours: float) -> float:
     """Serve a demand from the top, mixed down to what it needs, and return the heat in kWh."""
     kwh = 0.0
@@ -107,7 +107,7 @@ def _load_from_above(layers_c: Floats, kelvin: float, rise_k: float, least_c: fl
         kelvin -= share * lift_k
 
 
-@called
+@inline
 def _settle(layers_c: Floats) -> None:
     """Warm water rises: mix each layer with the warmer ones below it."""
     for i in range(1, len(layers_c)):
@@ -141,7 +141,7 @@ def _around_coil_c(layers_c: Floats, height: float, level_c: float) -> float:
     return total / reach
 
 
-@called
+@inline
 def _charge(
     tank: Tank, pump: HeatPump, duty: Duty, charge: Charge, layers_c: Floats, lacking_kw: float, hours: float
 ) -> Supplied:
