@@ -11,6 +11,7 @@ from flexhouse.control.smart.appliances import Appliances
 from flexhouse.control.smart.battery import BatteryPlanner
 from flexhouse.control.smart.history import Blocks
 from flexhouse.control.smart.house import HousePlanner
+from flexhouse.control.smart.retreat import Retreat
 from flexhouse.control.smart.shadow import Shadow
 from flexhouse.control.smart.stake import Stake
 from flexhouse.control.smart.timetable import arrivals
@@ -33,10 +34,12 @@ def run(scenario: Scenario) -> Trajectory:
     watched = int(hours.edges[min(hours.first, hours.count)])
     appliances = Appliances(scenario, watched)
     course = _course(shadow, appliances)
-    house, battery = HousePlanner(shadow, hours, course), BatteryPlanner(scenario, course, Stake(shadow, course))
+    stake = Stake(shadow, course)
+    house, battery = HousePlanner(shadow, hours, course), BatteryPlanner(scenario, course, stake)
+    retreat, behind = Retreat(stake), False
     house_times = {*hours.daily(house.hours_due), *arrivals(scenario, hours)}
     battery_times = {*hours.daily(_BATTERY_HOURS), *house_times}
-    state = shadow.follow(watched, course.log)
+    state = shadow.follow(course, scenario.state, 0, watched)
     with own_threads():
         for first, stop in pairwise([*sorted(battery_times | appliances.openings), scenario.steps]):
             if first in house_times or (first in battery_times and house.misjudged_the_sun(first)):
@@ -45,7 +48,8 @@ def run(scenario: Scenario) -> Trajectory:
                 appliances.place(first, house.outlook, course.log.rows[:first, 0])
             if first in battery_times:
                 battery.plan(first, house.outlook)
+                behind = house.planned and retreat.is_due(first)
             policy = course.policy[first:stop]  # PV is not given up for an import that would raise the peak
             policy["curtail_below_kw"] = np.minimum(policy["curtail_below_kw"], policy["peak_kw"].clip(min=0.0))
-            state = follow_policy(course, state, first, stop)
+            state = (shadow.follow if behind else follow_policy)(course, state, first, stop)
     return Trajectory(course.log, appliances.kw, state)

@@ -180,9 +180,10 @@ class BatteryPlanner:
         return _Odds(np.ascontiguousarray(net_kw.T), buy, sell, cap_kw, over_eur_kwh, spill_kw, risk_eur)
 
     def _least_use_eur_kwh(self, now: int, odds: _Odds) -> float:
-        """Stored energy may only keep the sun out, which is then sold. Without sun, it serves the load."""
-        if self.blocks.days(self.pv_kw[None], now, OUTCOME_DAYS).any():
-            return float(odds.sell_eur_kwh.min())
+        """Stored energy may only keep the sun out, which is then sold or curtailed. Without sun, it serves the load."""
+        if (pv_kw := self.blocks.days(self.pv_kw[None], now, OUTCOME_DAYS)).any():
+            curtails = pv_kw.max() > self.scenario.plant.export_limit_kw
+            return float(odds.sell_eur_kwh.min(initial=0.0 if curtails else np.inf))
         return float(np.average(odds.buy_eur_kwh, weights=odds.net_kw.mean(axis=1).clip(min=1e-9)))
 
     def plan(self, first: int, outlook: Outlook) -> None:

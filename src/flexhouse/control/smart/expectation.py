@@ -83,7 +83,7 @@ class Expectation:
         bands = {
             "room_c": (low_c, np.maximum(named.pop("room_high_c"), low_c)),
             "hot_water_tank_c": (np.minimum(named.pop("water_low_c"), self.plant.water_tank.reach_c), np.inf),
-            "tank_c": (tank_floor_c(scenario, named["outdoor_c"], edges[:-1]), np.inf),
+            "tank_c": (tank_floor_c(scenario, named["outdoor_c"], edges[:-1], 1), np.inf),
         }
         usual = hours.days(self.around, now, _AROUND_DAYS).mean(axis=1)[:, np.arange(count) % 24]
         buy, sell = hours.prices(now, count)

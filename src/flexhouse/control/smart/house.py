@@ -6,6 +6,7 @@ import numpy as np
 
 from flexhouse.base.arrays import Ints
 from flexhouse.bill import planned
+from flexhouse.bill.programme import Programme
 from flexhouse.control.levels import write_levels
 from flexhouse.control.planning import Plan, View, assemble
 from flexhouse.control.policy import Course
@@ -30,6 +31,16 @@ _OFTEN, _DAILY = (0, 4, 8, 16, 20), (0,)  # hours after the publication of price
 _SUN_HOURS, _SURPRISE = 6, 0.1  # kW for each kWp
 _BUFFER_EUR_K = 0.02  # for each hour that a buffer tank is planned below the heating curve
 _BUSY_DAYS = 14
+_TANK_TOLL, _ROOM_TOLL = 0.01, 0.5  # for each hour: of the heat that a tank holds, and of what a warmer room loses
+_ROUGH_COP = 3.0
+
+
+def _toll(programme: Programme, view: View) -> None:
+    """A building and its buffer store heat only for a gain that outweighs the errors of model and forecast."""
+    plant, eur_kwh = view.plant, float(np.abs(view.market.buy_eur_kwh).mean()) / _ROUGH_COP
+    if plant.tank.present:
+        programme.pay(Sum({("tank_c", False): 1.0}), _TANK_TOLL * plant.tank.kwh_k * eur_kwh)
+    programme.pay(Sum({("room_c", False): 1.0}), _ROOM_TOLL * plant.building.loss_kw_k * eur_kwh)
 
 
 class HousePlanner:
@@ -49,6 +60,8 @@ class HousePlanner:
         programme, meter = assemble(scenario, state, view)
         programme.pay(programme.model.bus(HEATING), _THRIFT_EUR_KWH)
         programme.pay(programme.model.bus(STORES_IN), _HASTE_EUR_KWH * np.arange(programme.steps))
+        if view.plant.building.present:
+            _toll(programme, view)
         if view.plant.building.present and view.plant.tank.present:  # as `Shadow.guard` will hold it
             heated = self.shadow.run["space_heat_kw"][self.hours.edges[self.hours.at(edges[0]) - 23] : edges[0]].any()
             below = programme.flow("tank_below_k", cost=_BUFFER_EUR_K * heated)

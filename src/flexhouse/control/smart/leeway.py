@@ -46,6 +46,8 @@ def give_leeway(course: Course, plan: Plan, view: View, edges: Ints, duals: Mapp
     for tank, name in (("tank", "tank"), ("water", "hot_water_tank")):
         if f"{name}_c" in variables:
             _tank(plan, view, name, duals[name], block, policy[f"{tank}_buy_c"], policy[f"{tank}_sun_c"])
+    if "tank_c" in variables and course.plant.building.present:  # the heater helps a buffer only if the rooms go short
+        policy["tank_heater_kw"][_at_floor(plan, view, "tank_c")[block]] = 0.0
     policy["cooling_kw"] = 0.0  # cooling for heat that does not come would leave the nights colder
     if "room_c" in variables and not course.plant.building.has_slab:
         policy["room_buy_c"][_at_floor(plan, view, "room_c")[block]] = -UNLIMITED

@@ -1,6 +1,8 @@
 """The battery may lose only what has been won: it leaves the shadow's course as far as the saving so far would pay for,
 should the departure go as wrong as it can."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from flexhouse import bill
@@ -19,10 +21,17 @@ _UNCOUNTED_DAYS = 42  # that bill is taken to go on as it has, until so long bef
 _TINY = 1e-9
 
 
+class Standing(NamedTuple):
+    won_eur: float  # the saving so far, with the advance
+    shaved_eur: float  # what this month's lower peak would add to that
+    peak_eur: float  # the charge up to which a peak adds nothing to what is reckoned with
+
+
 class Stake:
     def __init__(self, shadow: Shadow, course: Course) -> None:
         scenario, axis = shadow.scenario, shadow.scenario.axis
         self.scenario, self.policy, self.usual = scenario, course.policy, shadow.run
+        self.reference = shadow.reference
         self.own = Trajectory(course.log, course.machines_kw, scenario.state)
         self.peak_eur_kw = eur_kw(scenario) * np.repeat(month_shares(axis), np.diff(run_edges(axis.month)))
         self.fixed_eur = self._bill_eur(self.usual, 0)
@@ -48,16 +57,23 @@ class Stake:
         rate_eur_kw = self.peak_eur_kw[steps].max() / max(rules.weight[rules.month == month].max(), _TINY)
         return np.asarray(rate_eur_kw * np.sort(peaks_kw)[-rules.count[month] :].clip(min=rules.floor_kw))
 
-    def _won_eur(self, first: int) -> tuple[float, float]:
-        """The saving so far with the advance, and the charge up to which a peak adds nothing to what is reckoned with.
-        A lower peak is not won until its month is over."""
+    def standing(self, first: int) -> Standing:
+        """Before this step. A lower peak is not won until its month is over."""
         axis, runs = self.scenario.axis, (self.usual, self.own)
         usual_eur, own_eur = (self._bill_eur(run, first) for run in runs)
         usual_peaks_eur, own_peaks_eur = (self._peaks_eur(run, first) for run in runs)
         onward = max((axis.steps - _UNCOUNTED_DAYS * DAY_S / axis.step_s) / first, 1.0)
         advance_eur = _ADVANCE * abs(usual_eur - self.fixed_eur) * onward
         shaved_eur = max(float(usual_peaks_eur.mean() - own_peaks_eur.mean()), 0.0)
-        return usual_eur - own_eur - shaved_eur + advance_eur, float(max(usual_peaks_eur[0], own_peaks_eur[0]))
+        won_eur = usual_eur - own_eur - shaved_eur + advance_eur - self._margin_eur(first)
+        return Standing(won_eur, shaved_eur, float(max(usual_peaks_eur[0], own_peaks_eur[0])))
+
+    def _margin_eur(self, first: int) -> float:
+        """What the shadow has cost more than `reference`, whose course is known once the hour that it reads is over."""
+        if self.reference is self.usual:
+            return 0.0
+        known = first + 1 - round(1 / self.scenario.plant.step_h)
+        return self._bill_eur(self.usual, known) - self._bill_eur(self.reference, known)
 
     def limit(self, edges: Ints, buy_eur_kwh: Floats, sell_eur_kwh: Floats, use_eur_kwh: float) -> None:
         """Narrow the levels and the cap in these blocks. Energy beyond the shadow's will fetch at least `use_eur_kwh`.
@@ -79,7 +95,7 @@ class Stake:
         if self.spare_eur > 0:
             return
 
-        won_eur, peak_eur = self._won_eur(first)
+        won_eur, _, peak_eur = self.standing(first)
         more_kwh = float(self.own["battery_kwh"][first - 1] - self.usual["battery_kwh"][first - 1])
         self.spare_eur = won_eur + more_kwh * (low if more_kwh > 0 else high)
 
