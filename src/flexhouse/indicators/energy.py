@@ -1,20 +1,18 @@
 """Energy totals, matching, and the check that the balances close."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
-import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
-from flexhouse.base.arrays import Floats
-from flexhouse.base.jit import kernel
 from flexhouse.case.model import DEVICES
+from flexhouse.case.money import Tariff
 from flexhouse.indicators import Figures, ratio
+from flexhouse.indicators.tally import Tally
+from flexhouse.inputs.given import Given
+from flexhouse.inputs.prices import price_eur_kwh
 from flexhouse.plant import building, tank
 from flexhouse.plant.model import State
-from flexhouse.plant.record import COLUMNS, Record, record_at
+from flexhouse.plant.record import Record
 from flexhouse.plant.scenario import Scenario, Trajectory
 from flexhouse.plant.store import store_figures
 from flexhouse.results.glossary import device_figures
@@ -22,82 +20,16 @@ from flexhouse.results.glossary import device_figures
 _NO_STORES = {figure: 0.0 for name in DEVICES for figure in device_figures(name, "")}
 
 
-class _Tally(NamedTuple):
-    """Sums over the steps that are not sums of one column, and peaks."""
-
-    import_kw: float
-    charge_kw: float
-    residual_kw: float
-    peak_import_kw: float
-    peak_export_kw: float
-    pv_kw: float
-    hot_water_kw: float
-
-
-class _Held(NamedTuple):
-    """Plain numbers, since numba takes long to tell the type of a whole plant."""
-
-    tank_kwh_k: float
-    water_kwh_k: float
-    tank_c: float
-    water_c: float
-    battery_kwh: float
-
-
-@intrinsic
-def _add_row(_: Any, sums: Any, rows: Any, k: Any) -> Any:
-    """`sums += rows[k]` in vector lanes, which numba does not use for so short a loop."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = ir.VectorType(ir.DoubleType(), COLUMNS).as_pointer()
-        total, first = (context.make_array(kind)(context, builder, args[i]).data for i, kind in enumerate((sums, rows)))
-        row = builder.bitcast(builder.gep(first, [builder.mul(args[2], args[2].type(COLUMNS))]), lanes)
-        total = builder.bitcast(total, lanes)
-        builder.store(builder.fadd(builder.load(total, align=8), builder.load(row, align=8)), total, align=8)
-        return context.get_dummy_value()
-
-    return types.void(sums, rows, types.intp), emit
-
-
-@kernel
-def _tally(
-    start: _Held,
-    per_h: float,
-    given: tuple[Floats, Floats, Floats, Floats],
-    rows: Floats,
-    sums: Floats,
-    grid_kw: Floats,
-) -> _Tally:
-    imported = charged = residual = peak_import = peak_export = pv = hot_water = 0.0
-    pv_kw, load_kw, appliance_kw, hot_water_kw = given
-    tank_kwh_k, water_kwh_k, tank_c, water_c, battery_kwh = start
-    for k in range(len(rows)):
-        _add_row(sums, rows, k)
-        pv, hot_water = pv + pv_kw[k], hot_water + hot_water_kw[k]
-        r = record_at(rows, k)
-        grid_kw[k] = r.grid_kw
-        imported += max(r.grid_kw, 0.0)
-        charged += max(r.battery_kw, 0.0)
-        peak_import, peak_export = max(peak_import, r.grid_kw), max(peak_export, -r.grid_kw)
-
-        heaters_kw = r.heater_kw + r.water_heater_kw
-        supplied_kw = r.grid_kw + pv_kw[k] - r.curtailed_kw + r.unserved_kw
-        used_kw = load_kw[k] + appliance_kw[k] + r.compressor_kw + heaters_kw + r.battery_loss_kw
-        residual += abs(supplied_kw - used_kw - (r.battery_kwh - battery_kwh) * per_h)
-
-        given_kw = r.space_heat_kw + hot_water_kw[k] - r.unmet_hot_water_kw + r.tank_loss_kw
-        stored_kwh = tank_kwh_k * (r.tank_c - tank_c)
-        stored_kwh += water_kwh_k * (r.hot_water_tank_c - water_c)
-        residual += abs(r.heat_pump_heat_kw + heaters_kw - given_kw - stored_kwh * per_h)
-        tank_c, water_c, battery_kwh = r.tank_c, r.hot_water_tank_c, r.battery_kwh
-    return _Tally(imported, charged, residual, peak_import, peak_export, pv, hot_water)
-
-
 def exchange_figures(import_kw: float, grid_kw: float, peak_export_kw: float, hours: float) -> Figures:
     """From the sums of the import and of the grid power over the steps."""
     imported, net = import_kw * hours, grid_kw * hours
     exported = max(imported - net, 0.0) if peak_export_kw > 0 else 0.0
     return {"import_kwh": imported, "export_kwh": exported, "balance_kwh": -net}
+
+
+@lru_cache(maxsize=16)
+def _mean_price_eur_kwh(given: Given, tariff: Tariff) -> float:
+    return float(price_eur_kwh(given, tariff, tariff.buy).mean())
 
 
 def stored_figures(scenario: Scenario, final: State, cop: float, steps: Iterable[Any] = ()) -> Figures:
@@ -114,27 +46,18 @@ def stored_figures(scenario: Scenario, final: State, cop: float, steps: Iterable
     return {
         "stored_heat_change_kwh": pumped_kwh + water_kwh,
         "stored_battery_change_kwh": battery_kwh,
-        "stored_change_eur": bought_kwh * float(scenario.buy_eur_kwh.sum()) / scenario.steps,
+        "stored_change_eur": bought_kwh * _mean_price_eur_kwh(scenario.given, scenario.case.tariff),
     }
 
 
-def energy_figures(scenario: Scenario, trajectory: Trajectory, grid_kw: Floats) -> Figures:
-    """Copies the grid power into `grid_kw` on the way."""
-    plant, series, hours = scenario.plant, scenario.series, scenario.axis.step_h
-    sums = np.zeros(COLUMNS)
-    steps, others_kw = trajectory.log.stores.steps, trajectory.appliance_kw
-    if scenario.stores:
-        others_kw = others_kw + steps["kw"].sum(axis=0)
-    kwh_k = plant.tank.kwh_k * plant.tank.present, plant.water_tank.kwh_k
-    start = _Held(*map(float, (*kwh_k, scenario.state.tank_c, scenario.state.water_tank_c, scenario.state.battery_kwh)))
-    given = series.pv_kw, series.load_kw, others_kw, series.hot_water_kw
-    tally = _tally(start, 1.0 / plant.step_h, given, trajectory.rows, sums, grid_kw)
-    kwh = Record(*(sums * hours).tolist())
-    exchange = exchange_figures(tally.import_kw, float(sums[0]), tally.peak_export_kw, hours)
-    imported, exported, pv = exchange["import_kwh"], exchange["export_kwh"], tally.pv_kw * hours
-    charged, hot_water = tally.charge_kw * hours, tally.hot_water_kw * hours
+def energy_figures(scenario: Scenario, trajectory: Trajectory, tally: Tally) -> Figures:
+    plant, series, hours, steps = scenario.plant, scenario.series, scenario.axis.step_h, trajectory.log.stores.steps
+    kwh, sums = Record(*[kw * hours for kw in tally.columns]), tally.sums
+    exchange = exchange_figures(sums.import_kw, tally.columns.grid_kw, sums.peak_export_kw, hours)
+    imported, exported, pv = exchange["import_kwh"], exchange["export_kwh"], sums.pv_kw * hours
+    charged, hot_water = sums.charge_kw * hours, sums.hot_water_kw * hours
     generated = pv - kwh.curtailed_kw
-    residual = tally.residual_kw * hours
+    residual = sums.residual_kw * hours
     cooling_kwh = cooler_kwh = 0.0
     if scenario.cools:
         cooling_kwh, cooler_kwh = (
@@ -159,8 +82,8 @@ def energy_figures(scenario: Scenario, trajectory: Trajectory, grid_kw: Floats) 
         "pv_kwh": pv,
         "load_kwh": kwh.load_kw,
         "unserved_kwh": kwh.unserved_kw,
-        "peak_import_kw": tally.peak_import_kw,
-        "peak_export_kw": tally.peak_export_kw,
+        "peak_import_kw": sums.peak_import_kw,
+        "peak_export_kw": sums.peak_export_kw,
         "appliance_kwh": float(trajectory.appliance_kw.sum()) * hours if scenario.runs else 0.0,
         "compressor_kwh": kwh.compressor_kw,
         "heater_kwh": kwh.heater_kw,

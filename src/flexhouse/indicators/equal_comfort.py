@@ -7,7 +7,7 @@ import numpy as np
 
 from flexhouse.base.arrays import Floats
 from flexhouse.indicators import Figures
-from flexhouse.indicators.comfort import mean_room_c
+from flexhouse.indicators.comfort import kelvins_below, mean_room_c
 from flexhouse.plant.scenario import Scenario, Trajectory
 
 _STEP_K, _MOST_STEPS = 0.5, 20
@@ -29,12 +29,10 @@ class Yardstick:
             self._means_c = [mean_room_c(scenario, room_c)]
             self._warm_c = np.minimum(room_c, scenario.rooms.setpoint_c)
 
-    def figures(self, trajectory: Trajectory, saving_eur: float) -> Figures:
+    def figures(self, room_c: Floats, saving_eur: float) -> Figures:
         found, colder_eur = {}, 0.0
         if self._scenario.plant.building.present:
-            room_c = trajectory["room_c"]
-            lacking_k = float(np.maximum(self._warm_c - room_c, 0.0).sum())
-            found["colder_than_reference_kh"] = lacking_k * self._scenario.axis.step_h
+            found["colder_than_reference_kh"] = kelvins_below(self._warm_c, room_c) * self._scenario.axis.step_h
             colder_eur = self._saving_at_eur(mean_room_c(self._scenario, room_c))
         return found | {"colder_rooms_saving_eur": colder_eur, "equal_comfort_saving_eur": saving_eur - colder_eur}
 

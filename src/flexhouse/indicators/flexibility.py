@@ -4,6 +4,7 @@ from flexhouse.base.arrays import Floats
 from flexhouse.base.jit import kernel
 from flexhouse.control.price_levels import HIGH, LOW, Levels, price_levels
 from flexhouse.indicators import Figures, ratio
+from flexhouse.plant.lanes import plus
 from flexhouse.plant.scenario import Scenario
 
 
@@ -12,12 +13,12 @@ def _sums(grid_kw: Floats, reference_kw: Floats, levels: Levels) -> tuple[float,
     at_low = at_high = charged = discharged = lows = highs = 0.0
     for k in range(len(levels)):
         import_kw = max(grid_kw[k], 0.0)
-        at_low += import_kw * (levels[k] == LOW)
-        at_high += import_kw * (levels[k] == HIGH)
-        lows, highs = lows + (levels[k] == LOW), highs + (levels[k] == HIGH)
+        low, high = 1.0 * (levels[k] == LOW), 1.0 * (levels[k] == HIGH)
+        at_low, at_high = plus(at_low, import_kw * low), plus(at_high, import_kw * high)
+        lows, highs = plus(lows, low), plus(highs, high)
         change_kw = import_kw - max(reference_kw[k], 0.0)  # eq. 5
-        discharged += min(change_kw, 0.0)  # eq. 6
-        charged += max(change_kw, 0.0)  # eq. 7
+        discharged = plus(discharged, min(change_kw, 0.0))  # eq. 6
+        charged = plus(charged, max(change_kw, 0.0))  # eq. 7
     return at_low, at_high, charged, discharged, lows, highs
 
 

@@ -11,9 +11,10 @@ import numpy as np
 from flexhouse.base.arrays import Floats
 from flexhouse.base.jit import clip, inline, kernel
 from flexhouse.plant.battery import Battery, ac_kw_for, battery_step
+from flexhouse.plant.lanes import copy_row, plus
 from flexhouse.plant.layers import next_row
 from flexhouse.plant.model import Plant, State
-from flexhouse.plant.record import Record, record_at, write_record
+from flexhouse.plant.record import Record, record_at
 from flexhouse.plant.scenario import Scenario
 
 _GRID, _CURTAILED, _TANK_C, _WATER_C = map(
@@ -34,6 +35,8 @@ def _step(
 ) -> tuple[bool, float, float, float]:
     """Whether the fuse holds; and the battery's power, its energy afterwards, and the PV that is curtailed."""
     import_limit_kw, export_limit_kw, grid_charging, grid_discharging = limits
+    if kwh == 0.0 and net_kw > 1e-9 and not battery.tabulated:  # it stays empty, as in most steps
+        return net_kw - import_limit_kw <= 1e-9, 0.0, kwh, 0.0
     ac_kw = 0.0 - net_kw
     if kwh < 0.0:
         ac_kw = max(ac_kw, ac_kw_for(battery, kwh, -kwh / hours))
@@ -42,10 +45,7 @@ def _step(
         ac_kw = min(ac_kw, max(-net_kw, 0.0))
     if not grid_discharging:
         ac_kw = max(ac_kw, min(-net_kw, 0.0))
-    if kwh == 0.0 and ac_kw < -1e-9 and not battery.tabulated:  # no step then waits for the one before
-        ac_kw = 0.0
-    else:
-        ac_kw, kwh = battery_step(battery, kwh, ac_kw, hours)
+    ac_kw, kwh = battery_step(battery, kwh, ac_kw, hours)
     return net_kw + ac_kw - import_limit_kw <= 1e-9, ac_kw, kwh, clip(-export_limit_kw - (net_kw + ac_kw), 0.0, pv_kw)
 
 
@@ -66,7 +66,7 @@ def repeat_steps(
         holds, ac_kw, after_kwh, curtailed_kw = _step(battery, limits, hours, kwh, net_kw, pv_kw[k])
         if not holds or (net_kw < 0.0 and not (battery_first and net_kw + ac_kw >= 0.0)):
             break
-        write_record(rows, k, record)
+        copy_row(rows, usual, k)
         rows[k, _GRID], rows[k, _CURTAILED] = net_kw + ac_kw + curtailed_kw, curtailed_kw
         rows[k, _BATTERY], rows[k, _BATTERY_KWH] = ac_kw + battery.standby_kw, after_kwh
         rows[k, _BATTERY_LOSS] = ac_kw + battery.standby_kw - (after_kwh - kwh) * (1.0 / hours)
@@ -109,8 +109,8 @@ def balanced(scenario: Scenario, load_kw: Floats) -> Balanced | None:
 def _priced(grid_kw: Floats, buy: Floats, sell: Floats) -> float:
     bought = sold = 0.0
     for k in range(len(grid_kw)):
-        bought += max(grid_kw[k], 0.0) * buy[k]
-        sold += min(grid_kw[k], 0.0) * sell[k]
+        bought = plus(bought, max(grid_kw[k], 0.0) * buy[k])
+        sold = plus(sold, min(grid_kw[k], 0.0) * sell[k])
     return bought + sold
 
 

@@ -14,6 +14,7 @@ from flexhouse.indicators import Figures
 from flexhouse.indicators.energy import energy_figures, exchange_figures, stored_figures
 from flexhouse.indicators.equal_comfort import Yardstick
 from flexhouse.indicators.metered import as_metered
+from flexhouse.indicators.tally import Tally, tally_of
 from flexhouse.plant.exchange import balanced
 from flexhouse.plant.model import State
 from flexhouse.plant.scenario import Scenario, Trajectory
@@ -46,19 +47,19 @@ def _billed(scenario: Scenario, grid_kw: Floats, battery_kwh: Floats, energy: Fi
     return Outcome(grid_kw, figures | as_metered(scenario, figures))
 
 
-def outcome_of(scenario: Scenario, trajectory: Trajectory) -> Outcome:
-    grid_kw = np.empty(scenario.steps)
-    return _billed(scenario, grid_kw, trajectory["battery_kwh"], energy_figures(scenario, trajectory, grid_kw))
+def outcome_of(scenario: Scenario, trajectory: Trajectory, tally: Tally) -> Outcome:
+    return _billed(scenario, tally.grid_kw, trajectory["battery_kwh"], energy_figures(scenario, trajectory, tally))
 
 
-def _heat_side(trajectory: Trajectory, figures: Figures) -> _HeatSide:
+def _heat_side(trajectory: Trajectory, tally: Tally, figures: Figures) -> _HeatSide:
     kept = {name: figures[name] for name in _HEAT_FIGURES}
-    return _HeatSide(trajectory["load_kw"].copy(), trajectory["room_c"].copy(), trajectory.final, kept, {})
+    return _HeatSide(tally.load_kw, tally.room_c, trajectory.final, kept, {})
 
 
 def _shared(scenario: Scenario, usual: Trajectory) -> _HeatSide:
     if (found := _heat_sides.get(usual)) is None:
-        found = _heat_sides[usual] = _heat_side(usual, energy_figures(scenario, usual, np.empty(scenario.steps)))
+        tally = tally_of(scenario, usual)
+        found = _heat_sides[usual] = _heat_side(usual, tally, energy_figures(scenario, usual, tally))
     return found
 
 
@@ -70,8 +71,8 @@ def _run(scenario: Scenario) -> tuple[Outcome, _HeatSide]:
         energy |= stored_figures(scenario, final, heat.figures["mean_cop"])
         return _billed(scenario, run.grid_kw, run.battery_kwh, energy), heat
     trajectory = controller("reference")(scenario)
-    outcome = outcome_of(scenario, trajectory)
-    return outcome, _heat_side(trajectory, outcome.figures)
+    outcome = outcome_of(scenario, trajectory, tally := tally_of(scenario, trajectory))
+    return outcome, _heat_side(trajectory, tally, outcome.figures)
 
 
 def _rerun(scenario: Scenario) -> tuple[Trajectory, float]:
@@ -88,12 +89,11 @@ def _grid_only_eur(scenario: Scenario, heat: _HeatSide) -> float:
     return eur
 
 
-def reference_of(scenario: Scenario, trajectory: Trajectory, own: Outcome) -> tuple[Outcome, Yardstick]:
-    """For a case that has run, with two more bills."""
+def reference_of(scenario: Scenario, own: tuple[Outcome, Trajectory, Tally] | None = None) -> tuple[Outcome, Yardstick]:
+    """With two more bills. `own` is the case's run, if that is the reference itself."""
     case, key = scenario.case, (scenario.given, scenario.case.house_key)
     if (found := _last.get(key)) is None:
-        is_own = case.control.kind == "reference"
-        (grid_kw, figures), heat = (own, _heat_side(trajectory, own.figures)) if is_own else _run(scenario)
+        (grid_kw, figures), heat = (own[0], _heat_side(own[1], own[2], own[0].figures)) if own else _run(scenario)
         baseline_eur = figures["cost_eur"]
         if case.tariff.baseline_buy:
             baseline_eur = bill(scenario, grid_kw, case.tariff.baseline_buy)["cost_eur"]

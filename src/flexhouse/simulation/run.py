@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import nan
+from typing import NamedTuple
 
 from flexhouse.base.arrays import Floats
 from flexhouse.base.jit import timed
@@ -11,11 +12,13 @@ from flexhouse.control.price_levels import price_levels
 from flexhouse.indicators import Figures
 from flexhouse.indicators.cautions import cautions
 from flexhouse.indicators.comfort import comfort_figures
+from flexhouse.indicators.equal_comfort import Yardstick
 from flexhouse.indicators.flexibility import flexibility_figures
 from flexhouse.indicators.grid_relief import relief_figures
 from flexhouse.indicators.metered import meter_cautions
 from flexhouse.indicators.mixing import mixing_figures
 from flexhouse.indicators.shortfalls import unmet_demand
+from flexhouse.indicators.tally import tally_of
 from flexhouse.inputs.paths import Hashes, controller_hashes
 from flexhouse.inputs.prices import tariff_doubts
 from flexhouse.plant import building, tank
@@ -72,18 +75,42 @@ def _against(scenario: Scenario, own: Outcome, reference: Outcome) -> Figures:
     }
 
 
+class Ready(NamedTuple):
+    """A case before its controller runs."""
+
+    case: Case
+    scenario: Scenario
+    reference: tuple[Outcome, Yardstick] | None  # None if the run is its own reference
+
+
+def made_ready(case: Case) -> Ready:
+    """Its reference is simulated, unless that was the last one."""
+    scenario = prepare(case)
+    return Ready(case, scenario, None if case.control.kind == "reference" else reference_of(scenario))
+
+
 def run_case(case: Case) -> Result:
-    """Simulate a case, and its reference if that was not the last one."""
-    scenario, run = prepare(case), controller(case.control.kind)
+    return run_ready(made_ready(case))
+
+
+def run_ready(ready: Ready) -> Result:
+    case, scenario, run = ready.case, ready.scenario, controller(ready.case.control.kind)
     hashes = scenario.given.hashes + controller_hashes(case.control.chosen)
     trajectory, seconds = timed(lambda: run(scenario))
-    own = outcome_of(scenario, trajectory)
-    figures = _UNDEFINED | scenario.figures | relief_figures(scenario, trajectory, own.figures)
-    figures |= own.figures | trajectory.counts
-    figures |= comfort_figures(scenario, trajectory) | mixing_figures(scenario, trajectory)
-    reference, yardstick = reference_of(scenario, trajectory, own)
-    figures |= _against(scenario, own, reference)
-    figures |= yardstick.figures(trajectory, figures["control_saving_eur"])
+    tally = tally_of(scenario, trajectory)
+    own = outcome_of(scenario, trajectory, tally)
+    reference, yardstick = ready.reference or reference_of(scenario, (own, trajectory, tally))
+    figures = {
+        **_UNDEFINED,
+        **scenario.figures,
+        **relief_figures(scenario, tally, own.figures),
+        **own.figures,
+        **trajectory.counts,
+        **comfort_figures(scenario, tally),
+        **mixing_figures(scenario, tally),
+        **_against(scenario, own, reference),
+    }
+    figures |= yardstick.figures(tally.room_c, figures["control_saving_eur"])
     warnings = unmet_demand(scenario, trajectory, figures, reference.figures)
     figures |= {"meets_demand": float(not warnings), "compute_s": seconds}
     warnings += cautions(scenario, trajectory, figures, reference.figures)

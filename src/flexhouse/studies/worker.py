@@ -1,22 +1,27 @@
 """Running tasks. A case that fails costs the others nothing."""
 
 import logging
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from flexhouse.base.errors import InputError
 from flexhouse.case import build_case
+from flexhouse.control.usual import heat_key
 from flexhouse.inputs.paths import controller_hashes
 from flexhouse.results.glossary import INDICATORS
-from flexhouse.simulation.run import run_case
+from flexhouse.simulation.run import Ready, made_ready, run_ready
 from flexhouse.studies.store import Outcome, Series, Span
 from flexhouse.studies.tasks import CHANGED, Task, identify
 
+_READY_STEPS = 250_000  # of the cases that wait for their runs
 
-def run_task(task: Task) -> tuple[Outcome, Series | None]:
+
+def run_task(task: Task, ready: Ready | None = None) -> tuple[Outcome, Series | None]:
     try:
-        case = build_case(task.overrides)
-        result = run_case(case)
+        result = run_ready(ready or made_ready(build_case(task.overrides)))
+        case = result.case
         if identify(case, result.scenario.given.hashes + controller_hashes(case.control.chosen)) != task.id:
             raise InputError(CHANGED)
     except MemoryError:
@@ -38,3 +43,25 @@ def run_task(task: Task) -> tuple[Outcome, Series | None]:
     axis, series = result.scenario.axis, result.series() if task.series else {"grid_kw": result.trajectory["grid_kw"]}
     outcome = outcome._replace(span=Span(axis.start, axis.step_s, axis.steps), series_names=tuple(series))
     return outcome, np.array(list(series.values()), np.float32)
+
+
+def run_tasks(tasks: Iterable[Task]) -> Iterator[tuple[Outcome, Series | None]]:
+    """Neighbours that share their heat side are made ready together, and then run. A run flushes the processor's
+    caches, after which making a case ready takes twice as long."""
+    waiting: list[tuple[Task, Ready | None]] = []
+    shared, steps = None, 0
+    for task in tasks:
+        case = ready = None
+        with suppress(Exception):  # `run_task` meets it again, and tells
+            case = build_case(task.overrides)
+        key = case and (case.control.kind, heat_key(case))
+        if key != shared or steps > _READY_STEPS:
+            while waiting:
+                yield run_task(*waiting.pop(0))
+            shared, steps = key, 0
+        with suppress(Exception):
+            ready = case and made_ready(case)
+        waiting.append((task, ready))
+        steps += ready.scenario.steps if ready else 0
+    while waiting:
+        yield run_task(*waiting.pop(0))

@@ -45,7 +45,7 @@ def compile_kernels(kind: str, store: str = "") -> None:
 def simulate(output: str) -> None:
     from flexhouse.studies.store import write_batch
     from flexhouse.studies.tasks import Task
-    from flexhouse.studies.worker import run_task
+    from flexhouse.studies.worker import run_tasks
 
     load_kernels_directly()
     tasks = json.loads(Path(output).with_suffix(".json").read_text())
@@ -53,7 +53,7 @@ def simulate(output: str) -> None:
         from flexhouse.studies.search.job import run_search
 
         return run_search(tasks, Path(output))
-    write_batch(Path(output), (run_task(Task(*task)) for task in tasks))
+    write_batch(Path(output), run_tasks(Task(*task) for task in tasks))
 
 
 def gather(order: str, folder: str) -> None:
