@@ -115,12 +115,12 @@ def test_a_shared_load_file_is_warned_of(inputs):
 def test_a_failed_household_voids_its_sum_until_it_is_excluded(monkeypatch, street):
     from flexhouse.studies import worker
 
-    def failing(case, run=worker.run_case):
-        if case.habits.seed == 2 and case.control.kind == "price_rules":
+    def failing(ready, run=worker.run_ready):
+        if ready.case.habits.seed == 2 and ready.case.control.kind == "price_rules":
             raise InputError("broken")
-        return run(case)
+        return run(ready)
 
-    monkeypatch.setattr(worker, "run_case", failing)
+    monkeypatch.setattr(worker, "run_ready", failing)
     with pytest.warns(UserWarning, match="broken|Sums that would lack"):
         found = flexhouse.sweep(STREET)
     assert "household=2" in found.attrs["warnings"]

@@ -9,7 +9,8 @@ from contextlib import suppress
 from datetime import date, datetime
 from functools import cache, cached_property
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from operator import attrgetter
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -76,8 +77,12 @@ class Section(BaseModel):
         """A validated copy with other values."""
         return type(self)(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
 
-    def __hash__(self) -> int:
-        return hash(self.digest)
+    if TYPE_CHECKING:
+
+        def __hash__(self) -> int: ...
+
+    else:  # that of its digest, with no call into Python: a case looks up some forty cached results by its sections
+        __hash__ = property(attrgetter("digest.__hash__"))
 
 
 class Device(Section):

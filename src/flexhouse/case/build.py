@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from os import PathLike, fspath
 from pathlib import Path
@@ -101,17 +101,16 @@ def _preset(house: str) -> Overrides:
     return flatten(read_mapping(_HOUSES / f"{house}.yaml"))
 
 
-class _Changes:
-    """Overrides of one section, hashable so that a sweep validates each combination once."""
+class _Changes(str):
+    """Overrides of one section. As their text they are hashable, so that a sweep validates each combination once."""
 
-    def __init__(self, items: list[tuple[str, Any]]) -> None:
-        self.items, self.text = items, repr(items)
+    items: list[tuple[str, Any]]
 
-    def __hash__(self) -> int:
-        return hash(self.text)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Changes) and self.text == other.text
+def _changes(items: list[tuple[str, Any]]) -> _Changes:
+    changes = _Changes(items)
+    changes.items = items
+    return changes
 
 
 @cache
@@ -157,7 +156,7 @@ def _section(house: str, name: str, changes: _Changes, money: _Changes) -> Secti
 
 @cache
 def _unchanged(house: str) -> dict[str, Section]:
-    return {name: _section(house, name, _Changes([]), _Changes([])) for name in _SECTIONS}
+    return {name: _section(house, name, _changes([]), _changes([])) for name in _SECTIONS}
 
 
 @cache
@@ -179,9 +178,14 @@ def build_case(overrides: Overrides) -> Case:
             grouped.setdefault(name, []).append((f"{key}.file" if is_path else key, value))
         elif key != "house":
             raise InputError(unknown_key(Case, key))
-    money = _Changes(grouped.get("currency", []))
-    changed = {name: _section(house, name, _Changes(items), money) for name, items in grouped.items()}
-    case = assembled([house, *(_unchanged(house) | changed).values()])
+    money = _changes(grouped.get("currency", []))
+    changed = {name: _section(house, name, _changes(items), money) for name, items in grouped.items()}
+    return checked([house, *(_unchanged(house) | changed).values()])
+
+
+def checked(parts: Iterable[Any]) -> Case:
+    """From valid sections, which may still not go together."""
+    case = assembled(parts)
     for fault in faults(case):
         raise InputError(fault)
     return case

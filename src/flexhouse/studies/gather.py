@@ -4,8 +4,6 @@ import json
 from itertools import chain
 from pathlib import Path
 
-import dask
-
 from flexhouse.base.atomic import write_text
 from flexhouse.base.errors import InputError
 from flexhouse.results.datasets import write_netcdf
@@ -20,6 +18,7 @@ from flexhouse.studies.search.found import search_warnings_in
 from flexhouse.studies.store import (
     Measured,
     Outcome,
+    best_file,
     read_outcomes,
     read_series,
     read_tried,
@@ -29,13 +28,13 @@ from flexhouse.studies.store import (
 from flexhouse.studies.summary import failures, summarize
 from flexhouse.studies.table import choice_table, write_csv
 from flexhouse.studies.tasks import CHANGED, Task, needs_of
-from flexhouse.studies.timeseries import gather_series
+from flexhouse.studies.timeseries import gather_series, write_series
 from flexhouse.studies.totals import with_totals
 
 
 def _with_series(task: Task, store: Path) -> tuple[Outcome, Path]:
-    """Which case is best is known only now, so a quick one runs once more for its series. That is kept too."""
-    path = store / "best" / f"{task.id}.zip"
+    """Which case is best is known only now. Unless its batch foresaw that, it runs once more for its series."""
+    path = best_file(store, task.id)
     try:
         return read_outcomes(path)[0], path
     except InputError:
@@ -79,8 +78,7 @@ def gather_study(order_file: Path, folder: Path) -> str | None:
     for number, outcome in chosen.items():
         if not outcome.has_series:
             chosen[number], files[outcome.id] = _with_series(needs.tasks[outcome.id][0], store)
-    with dask.config.set(scheduler="synchronous"):
-        write_netcdf(gather_series(summary, chosen, lambda i: read_series(files[i], i)), folder / "timeseries.nc")
+    write_series(gather_series(summary, chosen, lambda i: read_series(files[i], i)), folder / "timeseries.nc")
     write_netcdf(summary, folder / "summary.nc")
     write_csv(summary, folder / "summary.csv")
     if scenario_dims(summary):

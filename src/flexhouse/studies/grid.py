@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from flexhouse.base.errors import InputError, nearest, within
 from flexhouse.case import Case, Overrides, build_case, flatten, layered
-from flexhouse.case.build import usual_house
+from flexhouse.case.build import checked, usual_house
+from flexhouse.case.model import parts_of
 from flexhouse.studies.config import Study
 from flexhouse.studies.dimensions import TRIAL, Dimension, as_text, parse_dimensions, variable_name
 from flexhouse.studies.households import household_dimension, meter_files
@@ -82,29 +83,46 @@ class Grid:
         return Grid(self.study.but(search=self.study.search.but(tried=tried), **changes))
 
     @cached_property
-    def _strides(self) -> list[int]:
-        return [prod(self.shape[axis + 1 :]) for axis in range(len(self.shape))]
+    def _strides(self) -> list[tuple[Dimension, int, int]]:
+        return [(dim, prod(self.shape[axis + 1 :]), self.shape[axis]) for axis, dim in enumerate(self.dimensions)]
 
-    def _positions(self, number: int) -> Iterator[tuple[Dimension, int]]:
-        return (
-            (dim, int(number) // stride % len(dim.points))
-            for dim, stride in zip(self.dimensions, self._strides, strict=True)
-        )
+    def _positions(self, number: int) -> list[tuple[Dimension, int]]:
+        return [(dim, int(number) // stride % size) for dim, stride, size in self._strides]
 
     def overrides(self, number: int) -> Overrides:
-        return layered(self.fixed, {k: v for dim, i in self._positions(number) for k, v in dim.points[i].items()})
+        swept: Overrides = {}
+        for dim, i in self._positions(number):
+            swept |= dim.points[i]
+        return layered(self.fixed, swept)
 
     def label(self, number: int, dimensions: int | None = None) -> str:
         """How messages name a case, or its place along the first so many dimensions."""
         parts = []
-        for dim, i in list(self._positions(number))[:dimensions]:
+        for dim, i in self._positions(number)[:dimensions]:
             searched = self.study.search and dim.name == TRIAL
             named = dim.points[i] if searched else {dim.key or dim.name: dim.labels[i]}
             parts += [f"{name}={as_text(value)}" for name, value in named.items()]
         return ", ".join(parts) or self.study.house
 
+    def _variants_of_sections(self) -> dict[int, list[int]]:
+        """By the place of each field of a case that is swept: for each case, a number that it shares with those whose
+        keys for that field are the same."""
+        found = {}
+        for place, name in enumerate(Case.model_fields):
+            shape = [
+                len(dim.points) if any(key.partition(".")[0] in (name, "house", "currency") for key in dim.keys) else 1
+                for dim in self.dimensions
+            ]
+            if prod(shape) > 1:
+                found[place] = np.broadcast_to(np.arange(prod(shape)).reshape(shape), self.shape).ravel().tolist()
+        return found
+
     def cases(self) -> Iterator[tuple[int, Overrides, Case]]:
-        """Each case that is not excluded, validated."""
+        """Each case that is not excluded, validated, with its keys."""
+        return ((number, self.overrides(number), case) for number, case in self.built())
+
+    def built(self) -> Iterator[tuple[int, Case]]:
+        """Only a case with a new variant of a section is built from its keys. The others are put together."""
         with within("exclude"):
             excluded = self.matching(self.study.exclude).tolist()
             if all(excluded):
@@ -112,18 +130,21 @@ class Grid:
         if self.study.search and self.study.search.tried:
             skipped = np.repeat(untried(self.study.search, self._choices[-1]), len(self.scenario_weights))
             excluded = (skipped | excluded).tolist()
-        for number, points in enumerate(product(*(dimension.points for dimension in self.dimensions))):
-            if excluded[number]:
-                continue
-            swept: Overrides = {}
-            for point in points:
-                swept.update(point)
-            overrides = layered(self.fixed, swept)
+        swept = [(place, variants, dict[int, Any]()) for place, variants in self._variants_of_sections().items()]
+        parts: list[Any] = []
+        for number in (number for number, left_out in enumerate(excluded) if not left_out):
             try:
-                case = build_case(overrides)
+                if parts and all(variants[number] in known for _, variants, known in swept):
+                    for place, variants, known in swept:
+                        parts[place] = known[variants[number]]
+                    case = checked(parts)
+                else:
+                    parts = list(parts_of(case := build_case(self.overrides(number))))
+                    for place, variants, known in swept:
+                        known[variants[number]] = parts[place]
             except InputError as error:
                 raise self.blame(number, error) from None
-            yield number, overrides, case
+            yield number, case
 
     def blame(self, number: int, error: InputError) -> InputError:
         """The error with the case that caused it."""

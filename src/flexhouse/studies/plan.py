@@ -188,6 +188,23 @@ def _sparing_slow_series(works: list[Work], candidates: set[str]) -> list[Work]:
     return [work._replace(task=work.task._replace(series=True)) if work.task.id in kept else work for work in works]
 
 
+def _has_one_series(grid: Grid) -> bool:
+    """Whether at most the best case has its time series kept."""
+    return grid.study.timeseries in ("best", "none") and len(grid.scenario_weights) == 1
+
+
+def _entered(work: Work, contending: set[str]) -> Task:
+    task = work.task
+    return Task(*task[:-1], True) if task.id in contending and work.seconds < _SLOW_S else task
+
+
+def _local_batch_s(total_s: float, cores: int) -> float:
+    """All cores get as many batches, so that none waits for the last."""
+    shortest_s, longest_s = _LOCAL_BATCH_S
+    rounds = max(2, ceil(total_s / cores / longest_s))
+    return max(total_s / (rounds * cores - 0.5), shortest_s)
+
+
 def _grid(config: Config, name: str) -> Grid:
     study = config.studies[name]
     keys = study.model_dump(exclude={"house"} - study.model_fields_set)  # its default depends on the data
@@ -243,8 +260,8 @@ def _plan_searches(
 
 def _order(plan: Plan, study: PlannedStudy, grid: Grid, **more: Any) -> None:
     """What gathering and drawing are told."""
-    order = {"name": study.name, "study": grid.study.model_dump(), "batches": study.batches}
-    order |= {"figure_code": study.figure_code, **more}
+    order: dict[str, Any] = {"name": study.name, "study": grid.study.model_dump(), "batches": study.batches}
+    order |= {"figure_code": study.figure_code, "one_series": _has_one_series(grid), **more}
     study.digest = digest(order)
     plan.orders[f"study-{study.digest}.json"] = order
 
@@ -268,10 +285,10 @@ def make_plan(config: Config, cores: int, on_cluster: bool) -> Plan:
             candidates = set(filter(None, needs.ids)) if grid.study.timeseries == "best" else set()
             candidates -= {task_id for task_id, (_, has_series) in done.items() if has_series}
             works = _sparing_slow_series(list(_works(grid, lacking, estimator)), candidates)
-            fair_share_s = sum(work.seconds for work in works) / (2 * usable_cores(cores))
-            local_s = min(max(fair_share_s, _LOCAL_BATCH_S[0]), _LOCAL_BATCH_S[1])
+            local_s = _local_batch_s(sum(work.seconds for work in works), usable_cores(cores))
+            contending = candidates if _has_one_series(grid) and not needs.priced else set()
             for part in _split(works, config.batch_seconds or (_CLUSTER_BATCH_S if on_cluster else local_s)):
-                tasks = [work.task for work in part]
+                tasks = [_entered(work, contending) for work in part]
                 batch = digest([(task.id, task.series, *(m.id for m in task.measures)) for task in tasks])
                 while (store / f"{batch}.zip").exists():  # damaged, or its cases failed: try them again
                     batch = digest(batch)

@@ -76,6 +76,11 @@ def write_batch(path: Path, results: Iterable[tuple[Outcome, Series | None]], tr
             archive.writestr("tried.json", json.dumps(tried))
 
 
+def best_file(store: Path, task_id: str) -> Path:
+    """A batch of one case with its series, which may be the best of its study."""
+    return store / "best" / f"{task_id}.zip"
+
+
 def _read(path: Path, member: str, opened: Callable[[Path], zipfile.ZipFile] | None = None) -> Any:
     try:
         with nullcontext(opened(path)) if opened else zipfile.ZipFile(path) as archive, archive.open(member) as file:

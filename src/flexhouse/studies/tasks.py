@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from itertools import chain, compress
 from operator import attrgetter, itemgetter
@@ -19,7 +19,7 @@ from flexhouse.base.hashes import digest, module_file, source_hash, with_imports
 from flexhouse.case import Case, Overrides, build_case
 from flexhouse.case.controls import CONTROLLERS, Control
 from flexhouse.case.model import DEVICES, HOUSE_SECTIONS, parts_of
-from flexhouse.case.packed import Packed, picked
+from flexhouse.case.packed import Packed, picked, sections
 from flexhouse.case.setting import Data
 from flexhouse.indicators.investment import baseline_run
 from flexhouse.inputs.paths import Hashes, code_hash, controller_hashes, file_hashes, trip_hashes
@@ -30,6 +30,7 @@ from flexhouse.studies.grid import Grid
 CHANGED = "An input file or the code changed during the run. Run again."
 _DATASET_CODE = "simulation/reported.py", "results", "indicators", "studies/measuring.py"
 _LIBRARIES = "numpy", "pvlib", "highspy"  # whose versions can change a result
+_naming_files = attrgetter("data.digest", "ev.digest", "control.digest")
 _OPTIMA_S = 300.0  # of CPU time: what the optima of a study under rules may take unasked
 
 
@@ -48,6 +49,7 @@ class Task(NamedTuple):
     overrides: Overrides
     series: bool
     measures: tuple[Measure, ...] = ()
+    contends: bool = False  # the study keeps its series if it has the lowest bill
 
 
 Entry = tuple[Task, Case, int]  # with the number of a case that needs it
@@ -112,6 +114,7 @@ class Needs:
     baseline_ids: list[str]
     hashes: dict[str, str]
     synthetic: bool
+    priced: bool  # some case has an investment
     warnings: list[str]  # of what was left out
     measure_ids: dict[str, list[str]]  # by the name of the user's indicator
 
@@ -127,15 +130,20 @@ def _builds_on(kind: str) -> tuple[str, tuple[str, ...]]:
     """A hash of a controller's code, and the sections of `control` that this may read."""
     files = code_of(kind)
     read = (name for name, each in CONTROLLERS.items() if each.READ_BY_ALL or module_file(f"control/{name}") in files)
-    sections = tuple(name for name in read if name in Control.model_fields)
-    return "".join(map(version, _LIBRARIES)) + source_hash(*files) + kind, sections
+    names = tuple(name for name in read if name in Control.model_fields)
+    return "".join(map(version, _LIBRARIES)) + source_hash(*files) + kind, names
+
+
+@lru_cache(maxsize=1024)
+def _beside_the_house(control: Control, hashes: Hashes) -> str:
+    code, names = _builds_on(control.kind)
+    return digest(code, [getattr(control, name).digest for name in names], hashes)
 
 
 def identify(case: Case, hashes: Hashes) -> str:
     """A hash of the case's values, its files' content, and the code that its controller runs."""
-    code, sections = _builds_on(case.control.kind)
-    parts = code, case.house_key, *(getattr(case.control, name).digest for name in sections), repr(hashes)
-    return hashlib.blake2b("".join(parts).encode(), digest_size=12).hexdigest()
+    text = case.house_key + _beside_the_house(case.control, hashes)
+    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
 
 
 def optimum_keys(keys: Mapping[str, Any]) -> Overrides:
@@ -203,8 +211,15 @@ def needs_of(grid: Grid, estimator: estimate.Estimator) -> Needs:
     tasks = Tasks(grid)
     hashes: dict[tuple[Data, str | None], Hashes] = {}
     of_controllers: dict[tuple[str, ...], Hashes] = {}
+    last: tuple[object, Hashes] = None, ()
 
     def identified(number: int, case: Case) -> str:
+        nonlocal last
+        if last[0] != (key := _naming_files(case)):
+            last = key, hashes_of(number, case)
+        return identify(case, last[1])
+
+    def hashes_of(number: int, case: Case) -> Hashes:
         try:
             if (named := (case.data, case.ev.trips_file)) not in hashes:
                 hashes[named] = file_hashes(case.data) + trip_hashes(case.ev)
@@ -216,7 +231,7 @@ def needs_of(grid: Grid, estimator: estimate.Estimator) -> Needs:
                 of_controllers[own] = controller_hashes(controller)
         except InputError as error:
             raise grid.blame(number, error) from None
-        return identify(case, hashes[named] + of_controllers[own])
+        return hashes[named] + of_controllers[own]
 
     def beside(number: int, overrides: Overrides, case: Case) -> str:
         tasks.add(task_id := identified(number, case), number, overrides, case)
@@ -227,12 +242,11 @@ def needs_of(grid: Grid, estimator: estimate.Estimator) -> Needs:
 
     ids, optimum_ids, baseline_ids = ([""] * grid.size for _ in range(3))
     same: dict[str, str] = {}  # so that the cases of one baseline hold one text
-    priced = False
-    for number, _, case in grid.cases():
+    for number, case in grid.built():
         tasks.cases.parts[number], ids[number] = parts_of(case), identified(number, case)
         tasks.places.setdefault(ids[number], number)
-        priced |= case.investment.priced
     cases: Sequence[Case | None] = Packed(tasks.cases.parts.copy())
+    priced = any(prices.priced for prices in sections(cases, "investment"))
     tasks.with_series.update(filter(None, compress(ids, grid.with_series.tolist())))
     for number, case in again() if priced else ():
         with _blaming(grid, number):
@@ -262,4 +276,4 @@ def needs_of(grid: Grid, estimator: estimate.Estimator) -> Needs:
     files = dict(chain(*hashes.values(), *of_controllers.values(), codes.values()))
     synthetic = not all(data.sources for data, _ in hashes)
     warnings = [why_not] if why_not else []
-    return Needs(tasks, cases, ids, optimum_ids, baseline_ids, files, synthetic, warnings, measure_ids)
+    return Needs(tasks, cases, ids, optimum_ids, baseline_ids, files, synthetic, priced, warnings, measure_ids)

@@ -1,16 +1,15 @@
-"""The time series of a study's selected cases, as one lazy dataset."""
+"""The time series of a study's selected cases, as one dataset. It is lazy if there are several."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
-import dask
-import dask.array as da
 import numpy as np
 import xarray as xr
 
 from flexhouse.base.arrays import Ints
-from flexhouse.results.datasets import describe, time_coords
+from flexhouse.results.datasets import describe, time_coords, write_netcdf
 from flexhouse.results.glossary import SERIES
 from flexhouse.studies.store import Outcome, Series
 
@@ -28,6 +27,19 @@ def _chunk(outcomes: Sequence[Outcome], load: Callable[[str], Series], names: li
     return block
 
 
+def _lazily(outcomes: Sequence[Outcome], load: Callable[[str], Series], names: list[str], edges: Ints) -> Any:
+    import dask  # slow to import
+    import dask.array as da
+
+    size = max(1, _CHUNK_VALUES // (len(names) * len(edges)))
+    blocks = []
+    for first in range(0, len(outcomes), size):
+        some = outcomes[first : first + size]
+        block = dask.delayed(lambda some=some: _chunk(some, load, names, edges), pure=False)()
+        blocks.append(da.from_delayed(block, (len(names), len(some), len(edges) - 1), np.float32))
+    return da.concatenate(blocks, axis=1)
+
+
 def gather_series(summary: xr.Dataset, chosen: dict[int, Outcome], load: Callable[[str], Series]) -> xr.Dataset:
     """Dimensions `case` and `time`. `chosen` is keyed by case number, and `load` reads one case's series."""
     cost, outcomes = summary["cost_eur"], list(chosen.values())
@@ -41,12 +53,16 @@ def gather_series(summary: xr.Dataset, chosen: dict[int, Outcome], load: Callabl
         return xr.Dataset({}, coords, summary.attrs)
     edges = reduce(np.union1d, [span.edges for span in {outcome.span for outcome in outcomes} if span] + summed)
     names = [name for name in SERIES if any(name in outcome.series_names for outcome in outcomes)]
-    size = max(1, _CHUNK_VALUES // (len(names) * len(edges)))
-    blocks = []
-    for first in range(0, len(outcomes), size):
-        some = outcomes[first : first + size]
-        block = dask.delayed(lambda some=some: _chunk(some, load, names, edges), pure=False)()
-        blocks.append(da.from_delayed(block, (len(names), len(some), len(edges) - 1), np.float32))
-    stacked = da.concatenate(blocks, axis=1)
+    stacked = (_lazily if len(outcomes) > 1 else _chunk)(outcomes, load, names, edges)
     variables = {name: (("case", "time"), stacked[i], describe(name)) for i, name in enumerate(names)}
     return xr.Dataset(variables, coords | time_coords(edges), summary.attrs)
+
+
+def write_series(series: xr.Dataset, path: Path) -> None:
+    """With one chunk in memory at a time."""
+    if not series.chunks:
+        return write_netcdf(series, path)
+    import dask
+
+    with dask.config.set(scheduler="synchronous"):
+        write_netcdf(series, path)

@@ -1,8 +1,10 @@
 """Running tasks. A case that fails costs the others nothing."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from math import inf
+from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +14,10 @@ from flexhouse.control.usual import heat_key
 from flexhouse.inputs.paths import controller_hashes
 from flexhouse.results.glossary import INDICATORS
 from flexhouse.simulation.run import Ready, made_ready, run_ready
-from flexhouse.studies.store import Outcome, Series, Span
+from flexhouse.studies.store import Outcome, Series, Span, best_file, write_batch
 from flexhouse.studies.tasks import CHANGED, Task, identify
 
+_COST, _SOUND = map(list(INDICATORS).index, ("cost_eur", "meets_demand"))
 _READY_STEPS = 250_000  # of the cases that wait for their runs
 
 
@@ -60,8 +63,23 @@ def run_tasks(tasks: Iterable[Task]) -> Iterator[tuple[Outcome, Series | None]]:
                 yield run_task(*waiting.pop(0))
             shared, steps = key, 0
         with suppress(Exception):
-            ready = case and made_ready(case)
+            ready = made_ready(case) if case else None
         waiting.append((task, ready))
         steps += ready.scenario.steps if ready else 0
     while waiting:
         yield run_task(*waiting.pop(0))
+
+
+def run_batch(path: Path, tasks: Sequence[Task]) -> None:
+    """Its cheapest contender runs again for its series, which takes less here than in a process that gathers."""
+
+    def results() -> Iterator[tuple[Outcome, Series | None]]:
+        best, least_eur = None, inf
+        for task, (outcome, series) in zip(tasks, run_tasks(tasks), strict=True):
+            if task.contends and outcome.figures[_COST] < least_eur and outcome.figures[_SOUND] == 1:
+                best, least_eur = task, outcome.figures[_COST]
+            yield outcome, series
+        if best and not best.series and not (again := run_task(Task(best.id, best.overrides, True)))[0].error:
+            write_batch(best_file(path.parent, best.id), [again])
+
+    write_batch(path, results())

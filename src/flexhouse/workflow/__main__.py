@@ -43,9 +43,8 @@ def compile_kernels(kind: str, store: str = "") -> None:
 
 
 def simulate(output: str) -> None:
-    from flexhouse.studies.store import write_batch
     from flexhouse.studies.tasks import Task
-    from flexhouse.studies.worker import run_tasks
+    from flexhouse.studies.worker import run_batch
 
     load_kernels_directly()
     tasks = json.loads(Path(output).with_suffix(".json").read_text())
@@ -53,10 +52,12 @@ def simulate(output: str) -> None:
         from flexhouse.studies.search.job import run_search
 
         return run_search(tasks, Path(output))
-    write_batch(Path(output), run_tasks(Task(*task) for task in tasks))
+    run_batch(Path(output), [Task(*task) for task in tasks])
 
 
 def gather(order: str, folder: str) -> None:
+    if json.loads(Path(order).read_text()).get("one_series"):
+        _without_dask()
     from flexhouse.studies.gather import gather_study
 
     products.datasets(Path(folder), gather_study(Path(order), Path(folder))).stamp()
