@@ -17,6 +17,28 @@ QUIET = {
     "hot_water_kw": 0.0,
     "space_heat_kw": 0.0,
 }
+# What a random house may have beyond its preset.
+CHOICES = {
+    "pv.kwp": [0, 4, 12],
+    "tank.volume_m3": [0, 0.5, 2],
+    "tank.layers": [6],
+    "hot_water_tank.volume_m3": [0, 0.2],
+    "hot_water_tank.layers": [1, 8],
+    "hot_water_tank.legionella_c": [60],
+    "battery.capacity_kwh": [0, 3, 12],
+    "battery.wear_eur_kwh": [0.03],
+    "battery.grid_charging": [False],
+    "heat_pump.min_load": [0.3, 1],
+    "heat_pump.heat_kw": ["auto"],
+    "building.cooling_setpoint_c": [24],
+    "ev.capacity_kwh": [60],
+    "ev.discharge": ["house", "grid"],
+    "appliances.shift": [True, False],
+    "grid.export_limit_kw": [0, 2],
+    "tariff.buy": [{"spot_factor": 0, "fixed_eur_kwh": 0.3}, {"spot_factor": 1, "fixed_eur_kwh": 0.02}],
+    "tariff.sell": [{"spot_factor": 0, "fixed_eur_kwh": 0.1}],
+    "tariff.peak_eur_kw": [10],
+}
 
 
 def write_inputs(path, steps=24, start="2021-01-04", minutes=60, **columns):

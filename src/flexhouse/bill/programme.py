@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from flexhouse.base.arrays import Floats, Ints
-from flexhouse.plant.linear import Model, Sum, Value
+from flexhouse.plant.linear import Model, Sum, Value, opaque
 
 # A chain of states that decay quickly makes some bases singular in floating point. Another path then avoids them.
 _WAYS: tuple[dict[str, Any], ...] = (
@@ -62,11 +62,27 @@ def by_column(rows: Ints, columns: Ints, height: int, size: int) -> tuple[Ints, 
     return entry, in_row, in_column, np.searchsorted(in_column, np.arange(size + 1)).astype(np.int32)
 
 
+class _Layout(NamedTuple):
+    """The entries of terms in each step."""
+
+    rows: Ints
+    columns: Ints
+    lagged: Ints  # those that stand for a state before the first step, which is no column but a constant
+
+
 @lru_cache(maxsize=8)
-def _stepwise(places: tuple[tuple[int, int, bool], ...], steps: int) -> tuple[Ints, Ints]:
-    """The rows and columns of terms in each step, from the first row and column of each and whether it lags."""
+def _stepwise(places: tuple[tuple[int, int, bool], ...], steps: int) -> _Layout:
+    """From the first row and column of each term, and whether it lags."""
     (row, column, before), step = np.array(places).T[:, :, None], np.arange(steps)
-    return (row + step).ravel(), (column + np.maximum(step - before, 0)).ravel()
+    return _Layout(
+        (row + step).ravel(), (column + np.maximum(step - before, 0)).ravel(), np.flatnonzero(before) * steps
+    )
+
+
+@opaque
+def _of_starts(factors: Floats, starts: Floats, layout: _Layout, height: int) -> Floats:
+    """What the states before the first step add to each row."""
+    return np.asarray(np.bincount(layout.rows[layout.lagged], factors[layout.lagged] * starts, height), float)
 
 
 class Programme:
@@ -122,44 +138,49 @@ class Programme:
         """Add `price` x `value`, over all steps, to the objective."""
         self._paid.append((value, price))
 
-    def _of_columns(self, first: dict[str, int]) -> tuple[Floats, Floats, Floats]:
-        cost, low, high, steps = np.zeros(self.size), np.zeros(self.size), np.full(self.size, inf), self.steps
-        for span, least, most, price in self._spans:
-            if type(least) is not float or least:
-                low[span] = least
-            if most is not inf:
-                high[span] = most
-            if type(price) is not float or price:
-                cost[span] = price
+    def _of_columns(self, first: dict[str, int], like: Any) -> tuple[Floats, Floats, Floats]:
+        eur = {span.start: price for span, _, _, price in self._spans}
         for value, price in self._paid:
             if type(price) is float and not price:
                 continue
             for (name, before), factor in value.terms.items():
-                eur = price if type(factor) is float and factor == 1.0 else factor * price
-                paid = cost[first[name] : first[name] + steps - before]
-                paid += np.full(steps, eur)[1:] if before else eur
+                paid = price if type(factor) is float and factor == 1.0 else factor * price
+                if before:
+                    paid = np.append((paid * np.ones(self.steps))[1:], 0.0)
+                eur[first[name]] = eur[first[name]] + paid
+        cost, low, high = (np.full(self.size, usual, like=like) for usual in (0.0, 0.0, inf))
+        for span, least, most, _ in self._spans:
+            if span.stop > span.start:
+                low[span], high[span], cost[span] = least, most, eur[span.start]
         return cost, low, high
 
-    def numbers(self) -> Numbers:
+    def numbers(self, like: Any = None) -> Numbers:
+        """`like` is as for `np.full`: an array of the kind that the sums hold, if that is not NumPy's own."""
         first, variables = {name: columns.item(0) for name, columns in self.at.items()}, self.model.variables
-        low, high, constant = np.empty(self.height), np.empty(self.height), np.empty(self.height)
-        factors = np.empty((sum([len(held[1].terms) for held in self._held if isinstance(held[1], Sum)]), self.steps))
-        places: list[tuple[int, int, bool]] = []
-        others = []
+        low, high, constant = (np.full(self.height, 0.0, like=like) for _ in range(3))
+        sums = [(span.start, value) for span, value, _, _ in self._held if isinstance(value, Sum)]
+        others = [(span.start, value) for span, value, _, _ in self._held if isinstance(value, Affine)]
         for span, value, least, most in self._held:
-            low[span], high[span], constant[span], row = least, most, value.constant, span.start
-            if isinstance(value, Affine):
-                others.append((value.rows + row, value.columns, value.factors))
-                continue
-            for i, ((name, before), factor) in enumerate(value.terms.items(), len(places)):
-                factors[i] = factor
+            low[span], high[span], constant[span] = least, most, value.constant
+        layout = _stepwise(
+            tuple((row, first[name], lag) for row, value in sums for name, lag in value.terms), self.steps
+        )
+        factors = np.full(len(layout.rows) + sum(len(value.rows) for _, value in others), 0.0, like=like)
+        starts, at, lags = np.full(len(layout.lagged), 0.0, like=like), 0, 0
+        for _, value in sums:
+            for (name, before), factor in value.terms.items():
+                factors[at : at + self.steps], at = factor, at + self.steps
                 if before:
-                    constant[row] += factors[i, 0] * (variables[name].start or 0.0)
-                    factors[i, 0] = 0.0
-                places.append((row, first[name], before))
-        stepwise = *_stepwise(tuple(places), self.steps), factors.ravel()
-        rows, columns, values = map(np.concatenate, zip(stepwise, *others, strict=True))
-        return Numbers(rows, columns, values, *self._of_columns(first), low - constant, high - constant)
+                    start = variables[name].start
+                    starts[lags], lags = 0.0 if start is None else start, lags + 1
+        for _, other in others:
+            factors[at : at + len(other.rows)], at = other.factors, at + len(other.rows)
+        constant = constant + _of_starts(factors, starts, layout, self.height)
+        rows = np.concatenate([layout.rows, *(value.rows + row for row, value in others)])
+        columns = np.concatenate([layout.columns, *(value.columns for _, value in others)])
+        kept = np.ones(at)
+        kept[layout.lagged] = 0.0
+        return Numbers(rows, columns, factors * kept, *self._of_columns(first, like), low - constant, high - constant)
 
     def solve(self, basis: Any = None, **options: Any) -> "Solution | None":
         """The optimum, if there is one. `basis` is that of a programme of the same shape. Use it in `own_threads`."""

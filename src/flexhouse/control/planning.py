@@ -55,18 +55,25 @@ class Plan(NamedTuple):
         return basis if basis.valid else None
 
 
+def keep_comfort(
+    programme: Programme, bands: Mapping[str, tuple[Value, Value]], unmet_eur_kwh: float, off_band_eur_kwh: float
+) -> None:
+    """Pay for unmet demand, and in each step for the heat by which a service is off its band, or below its floor."""
+    model = programme.model
+    for name in model.shortfalls:
+        programme.pay(Sum({(name, False): 1.0}), unmet_eur_kwh * model.hours)
+    for name, service in model.services.items():
+        floor_c, ceiling_c = bands.get(name, (service.floor_c, np.inf))
+        off = programme.flow(f"{name}_below", cost=off_band_eur_kwh * service.kwh_k)
+        if np.isfinite(ceiling_c).any():
+            off -= programme.flow(f"{name}_above", cost=off_band_eur_kwh * service.kwh_k)
+        programme.hold(service.temperature + off, floor_c, ceiling_c)
+
+
 def assemble(scenario: Scenario, state: State, view: View) -> tuple[Programme, Meter]:
     """The programme, to which a planner may add before it solves it with `planned.solve`."""
-    model = describe(view.plant, state, view.series, view.stores, view.around)
-    programme = Programme(model)
-    for name in model.shortfalls:
-        programme.pay(Sum({(name, False): 1.0}), _UNMET_EUR_KWH * model.hours)
-    for name, service in model.services.items():
-        floor_c, ceiling_c = view.bands.get(name, (service.floor_c, np.inf))
-        off = programme.flow(f"{name}_below", cost=_OFF_BAND_EUR_KWH * service.kwh_k)
-        if np.isfinite(ceiling_c).any():
-            off -= programme.flow(f"{name}_above", cost=_OFF_BAND_EUR_KWH * service.kwh_k)
-        programme.hold(service.temperature + off, floor_c, ceiling_c)
+    programme = Programme(describe(view.plant, state, view.series, view.stores, view.around))
+    keep_comfort(programme, view.bands, _UNMET_EUR_KWH, _OFF_BAND_EUR_KWH)
     return programme, planned.meter(programme, scenario, view.market)
 
 

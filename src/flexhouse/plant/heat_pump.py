@@ -10,7 +10,7 @@ from flexhouse.base.arrays import Floats
 from flexhouse.base.jit import clip, inline, kernel
 from flexhouse.case import heat_pump as keys
 from flexhouse.plant import KELVIN, UNLIMITED, WATER_KJ_KG_K
-from flexhouse.plant.linear import COMPRESSOR_TIME, DEMAND, HEATING, Model, Sum
+from flexhouse.plant.linear import COMPRESSOR_TIME, DEMAND, HEATING, Model, Sum, opaque
 from flexhouse.plant.performance import FLOW_C, SOURCE_C, performance_map
 
 NO_RISE_KW_K = 1e4  # a flow at which the water leaves the condenser as warm as it came
@@ -284,11 +284,12 @@ def _sample(pump: HeatPump, inlet_c: Floats, source_c: Floats, flow_kw_k: float,
             out[2, k], out[3, k] = _heat_from(pump, low_kw, inlet_c[k], source_c[k], flow_kw_k), low_kw
 
 
-def sampled(pump: HeatPump, inlet_c: Floats, source_c: Floats, flow_kw_k: float) -> tuple[Floats, ...]:
+@opaque
+def sampled(pump: HeatPump, inlet_c: Floats, source_c: Floats, flow_kw_k: float) -> Floats:
     """The fields of `Point` in each step, with no regard to the outlet's limit."""
     out = np.empty((4, len(inlet_c)))
     _sample(pump, np.minimum(inlet_c, pump.max_outlet_c), np.ascontiguousarray(source_c), flow_kw_k, out)
-    return tuple(np.maximum(out, 1e-9))
+    return np.maximum(out, 1e-9)
 
 
 def describe(

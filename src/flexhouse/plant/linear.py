@@ -6,13 +6,16 @@ It knows no solver and no price. Components meet on buses, which are named sums 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import wraps
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
 Value = float | np.ndarray
+P = ParamSpec("P")
 
 # The buses. All are powers in kW, but the last.
 DEMAND = "demand"  # all that the house draws, less what its stores give; PV and the grid are the planner's
@@ -22,6 +25,19 @@ BATTERY_DRAIN = "battery_drain"  # what leaves its cells
 STORES_IN = "stores_in"  # the AC power of the other electric stores
 STORES_OUT, STORES_EXPORTABLE = "stores_out", "stores_exportable"  # and of that, what may reach the grid
 COMPRESSOR_TIME = "compressor_time"  # a share of the step
+
+
+def opaque(function: Callable[P, np.ndarray]) -> Callable[P, np.ndarray]:
+    """For a function that needs true arrays, as a kernel does. `mpc`, which records descriptions, notes one call."""
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> Any:
+        for each in args:
+            if record := getattr(each, "in_one_call", None):
+                return record(function, *args, **kwargs)
+        return function(*args, **kwargs)
+
+    return call
 
 
 class Sum:

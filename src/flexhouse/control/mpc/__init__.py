@@ -12,8 +12,8 @@ from flexhouse.case.controls import block_minutes
 from flexhouse.control import thermostats
 from flexhouse.control.mpc.held import first_value, turns
 from flexhouse.control.mpc.inner_loop import Course, carry_out, guards_of
-from flexhouse.control.mpc.objective import plan, with_constant_efficiencies
-from flexhouse.control.mpc.outlook import Appliances, outlooks
+from flexhouse.control.mpc.objective import Planner
+from flexhouse.control.mpc.outlook import LOAD, Appliances, outlooks
 from flexhouse.control.mpc.solver import OUT_OF_TIME, Solver
 from flexhouse.control.mpc.stores import Stores
 from flexhouse.control.self_consumption import surplus_use
@@ -46,8 +46,9 @@ def run(scenario: Scenario) -> Trajectory:
     plant, state, series, settings = scenario.plant, scenario.state, scenario.series, scenario.case.control.mpc
     minutes = block_minutes(settings.interval_minutes, scenario.case.time.step_minutes)
     edges, ahead = scenario.axis.block_edges(60 * minutes), ceil(settings.horizon_hours * 60 / minutes)
-    coarse, solver = with_constant_efficiencies(scenario, minutes / 60), Solver(settings.integrality == "exact")
-    appliances, stores = Appliances(scenario, edges, 1440 // minutes), Stores(scenario)
+    appliances, stores = Appliances(scenario, edges, 1440 // minutes), Stores(scenario, edges)
+    solver = Solver(settings.integrality == "exact")
+    planner = Planner(scenario, minutes / 60, stores, solver)
 
     machines_kw, log = appliance_kw(scenario.steps, scenario.runs, appliances.starts), scenario.empty_log(stores.asked)
     expected_kw, grid_kw = block_means(machines_kw, edges), log.rows[:, Record._fields.index("grid_kw")]
@@ -55,14 +56,16 @@ def run(scenario: Scenario) -> Trajectory:
     course = Course(plant, series, machines_kw, *limits, log)
     rules = thermostats.thermostats_of(scenario), thermostats.usual_schedule(scenario), surplus_use(scenario)
     failures: Counter[str] = Counter()
-    for now, outlook in enumerate(outlooks(scenario, edges, 1440 // minutes, ahead, np.arange(len(edges) - 1))):
-        first, last = outlook.edges[:2].tolist()
+    for now, (horizon, table) in enumerate(
+        outlooks(scenario, edges, 1440 // minutes, ahead, np.arange(len(edges) - 1))
+    ):
+        first, last = horizon[:2].tolist()
         if appliances.place(first, grid_kw):
             machines_kw[:] = appliance_kw(scenario.steps, scenario.runs, appliances.starts)
             expected_kw = block_means(machines_kw, edges)
-        outlook.series.load_kw[:] += expected_kw[now : now + ahead]
+        table[LOAD] += expected_kw[now : now + ahead]
         solver.allow(settings.time_limit_s)
-        if found := plan(scenario, coarse, state, outlook, stores.stocked(log, outlook.edges), grid_kw[:first], solver):
+        if found := planner.plan(now, horizon, table, state, log, grid_kw[:first]):
             stores.follow(found, log, first, last)
             if scenario.case.tariff.charges_peaks:  # at a negative price, PV makes way for no more than is planned
                 below_kw = course.curtail_below_kw[first:last]

@@ -1,7 +1,5 @@
 """From a plan to what the inner loop holds during its first interval."""
 
-import numpy as np
-
 from flexhouse.control.mpc.inner_loop import Held
 from flexhouse.control.planning import Plan
 from flexhouse.plant import UNLIMITED
@@ -17,7 +15,7 @@ def first_value(plan: Plan, value: Sum | str | None) -> float:
     if isinstance(value, Sum):
         total = 0.0
         for (name, _), factor in value.terms.items():
-            total += (factor.item(0) if isinstance(factor, np.ndarray) else factor) * columns.item(at[name].item(0))
+            total += (factor if isinstance(factor, float) else factor[0]) * columns.item(at[name].item(0))
         return float(total)
     return columns.item(at[value].item(0)) if value in at else 0.0
 

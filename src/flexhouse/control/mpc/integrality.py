@@ -5,13 +5,12 @@ branches only where a condition is broken in the interval that is carried out or
 in the next one: a top-up too small to run there must be made now.
 """
 
-from functools import lru_cache
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexhouse.bill.programme import Affine, Programme, Solution
+from flexhouse.bill.programme import Affine, Numbers, Programme, Solution
 from flexhouse.control.mpc.solver import OUT_OF_TIME, Optimum, Solver
 from flexhouse.plant.linear import Model, Sum
 
@@ -33,12 +32,6 @@ def _can_beat(bound: Optimum, best: Optimum | None) -> bool:
     return best is None or bound.objective < best.objective - _GAP * abs(best.objective)
 
 
-@lru_cache(maxsize=16)
-def _entries(terms: tuple[tuple[int, int, float], ...], count: int) -> Affine:
-    rows, columns, factors = map(np.array, zip(*terms, strict=True))
-    return Affine(rows, columns, factors, np.zeros(count))
-
-
 class MixedProgramme(Programme):
     """It is solved by `solver`, which starts from where its last programme ended."""
 
@@ -46,6 +39,7 @@ class MixedProgramme(Programme):
         super().__init__(model)
         self._solver, self._exact, self._integers = solver, exact, np.empty(0, np.int64)
         self._either: list[tuple[_Limit, _Limit]] = []
+        self._numbers: Numbers | None = None
 
     def _switch(self) -> Sum:
         name = f"switch_{self.size}"
@@ -55,13 +49,11 @@ class MixedProgramme(Programme):
 
     def _watch(self, flows: Sum, intervals: int) -> list[int]:
         """Free rows that hold a sum of flows in the first intervals."""
-        count = min(intervals, self.steps)
-        terms = tuple(
-            (t, self.at[name].item(t), factor.item(t) if isinstance(factor, np.ndarray) else factor)
-            for (name, _), factor in flows.terms.items()
-            for t in range(count)
-        )
-        return list(self.hold(_entries(terms, count)).tolist())
+        step = np.arange(min(intervals, self.steps))
+        factors = [(factor * np.ones(self.steps))[: len(step)] for factor in flows.terms.values()]
+        columns = np.concatenate([self.at[name][step] for name, _ in flows.terms])
+        rows = Affine(np.tile(step, len(factors)), columns, np.concatenate(factors), np.zeros(len(step)))
+        return list(self.hold(rows).tolist())
 
     def not_both(self, one: Sum, other: Sum, most_kw: float) -> None:
         """Eqs. 19-21."""
@@ -104,9 +96,14 @@ class MixedProgramme(Programme):
             return None
         return Solution(self, np.fromiter(optimum.values.col_value, float, self.size), self._solver.highs)
 
+    def close(self, like: Any) -> None:
+        """Nothing more is added. `like` is as for `numbers`."""
+        self._noted = self.numbers(like)
+
     def solve(self, basis: Any = None, **options: Any) -> Solution | None:
         """In the default mode, the relaxation."""
-        self._solver.load(self.numbers(), self._integers)
+        self._numbers = self._numbers or Numbers._make(map(np.asarray, self._noted))
+        self._solver.load(self._numbers, self._integers)
         self._relaxed = self._solver.solve()
         self._first = self._solution(self._relaxed)
         return self._first

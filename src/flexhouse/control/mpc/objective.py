@@ -1,25 +1,27 @@
 """One plan: the components' descriptions and the bill, with Gelleschus et al.'s objective (eqs. 10-15)."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from flexhouse.base.arrays import Floats
+from flexhouse.base.arrays import Floats, Ints
 from flexhouse.bill import planned
 from flexhouse.bill.programme import Affine
 from flexhouse.control.mpc.held import switches_within_a_step
 from flexhouse.control.mpc.integrality import MixedProgramme
 from flexhouse.control.mpc.outlook import Outlook
+from flexhouse.control.mpc.recording import Recorded
 from flexhouse.control.mpc.solver import Solver
-from flexhouse.control.planning import Plan
+from flexhouse.control.mpc.stores import Stores
+from flexhouse.control.planning import Plan, keep_comfort
+from flexhouse.plant.building import Rooms
 from flexhouse.plant.circuits import Around
 from flexhouse.plant.description import describe
 from flexhouse.plant.linear import BATTERY_IN, BATTERY_OUT, Sum, Value
 from flexhouse.plant.model import Plant, Series, State, build_plant
+from flexhouse.plant.record import Log
 from flexhouse.plant.scenario import Scenario
-from flexhouse.plant.store import Store
 
 _UNMET_EUR_KWH = 50.0
 _LATE_EUR_KWH = 2.0  # for each hour in which a store is behind the charging that its next trip needs
@@ -31,11 +33,10 @@ _TOO_COLD = 30.0  # times the discomfort: no overshoot in tomorrow's sun is wort
 _WARM_K = 0.25  # above the heating's band, from where the rooms are planned for cooling
 
 
-class Stocked(NamedTuple):
-    """The electric stores over the horizon, from what they hold now; and the least that each should hold."""
-
-    stores: Mapping[str, Store]
-    floors_kwh: Mapping[str, Floats]
+class _Assembled(NamedTuple):
+    programme: MixedProgramme
+    market: planned.Market
+    meter: planned.Meter
 
 
 def with_constant_efficiencies(scenario: Scenario, interval_h: float) -> Plant:
@@ -52,7 +53,7 @@ def _around(plant: Plant, state: State, series: Series) -> Around:
     if plant.building.present:
         lost_kw = plant.building.loss_kw_k * (state.rooms.air_c - series.outdoor_c)
         lost_kw -= series.gains_kw + series.structure_kw + series.slab_kw
-        heat_kw += np.maximum(lost_kw, 0.0) * (series.supply_c > 0)
+        heat_kw = heat_kw + np.maximum(lost_kw, 0.0) * (series.supply_c > 0)
     temperatures = state.tank_c * same, state.water_tank_c * same, state.rooms.air_c * same
     return Around(*temperatures, 0.0 * same, heat_kw, water_kw * plant.water_tank.present)
 
@@ -69,19 +70,6 @@ def _rooms(scenario: Scenario, state: State, outlook: Outlook) -> tuple[Series, 
     floor_c = np.maximum(setpoint_c - band_k, np.minimum(series.min_c + _MARGIN_K, setpoint_c))
     floor_c = np.maximum(floor_c, series.min_c)
     return series._replace(cooling_kw=off), (floor_c, np.maximum(setpoint_c + band_k, floor_c))
-
-
-def _keep_comfort(programme: MixedProgramme, weight: float, bands: Mapping[str, tuple[Value, Value]]) -> None:
-    """Eqs. 14 and 15, for every temperature that people care about."""
-    model = programme.model
-    for name in model.shortfalls:
-        programme.pay(Sum({(name, False): 1.0}), _UNMET_EUR_KWH * model.hours)
-    for name, service in model.services.items():
-        floor_c, ceiling_c = bands.get(name, (service.floor_c, np.inf))
-        off = programme.flow(f"{name}_below", cost=weight * service.kwh_k * model.hours)
-        if np.ndim(ceiling_c):
-            off -= programme.flow(f"{name}_above", cost=weight * service.kwh_k * model.hours)
-        programme.hold(service.temperature + off, floor_c, ceiling_c)
 
 
 @lru_cache(maxsize=4)
@@ -114,31 +102,54 @@ def _make_mixed_integer(programme: MixedProgramme, plant: Plant) -> None:
         programme.not_both(buses[BATTERY_IN], buses[BATTERY_OUT], max(battery.max_charge_kw, battery.max_discharge_kw))
 
 
-def plan(
-    scenario: Scenario, plant: Plant, state: State, outlook: Outlook, stocked: Stocked, past_kw: Floats, solver: Solver
-) -> Plan | None:
-    """`plant` has an interval as its step, and `past_kw` is the grid power so far."""
-    settings, (series, room_band) = scenario.case.control.mpc, _rooms(scenario, state, outlook)
-    model = describe(plant, state, series, stocked.stores, _around(plant, state, series))
-    programme = MixedProgramme(model, solver, settings.integrality == "exact")
-    bands: dict[str, tuple[Value, Value]] = {"room_c": room_band}
-    if water := model.services.get("hot_water_tank_c"):
-        bands["hot_water_tank_c"] = np.maximum(water.floor_c, scenario.case.hot_water_tank.min_c), np.inf
-        programme.pay(water.temperature, -outlook.reserve_eur_kwh * water.kwh_k * model.hours)
-    if room := model.services.get("room_c"):  # a kelvin stands for an hour's heat loss, whatever the interval
-        room = model.services["room_c"] = room._replace(kwh_k=plant.building.loss_kw_k)
-        cold = programme.flow("room_too_cold", cost=_TOO_COLD * settings.discomfort_eur_kwh * room.kwh_k * model.hours)
-        programme.hold(room.temperature + cold, low=room.floor_c)
-    _keep_comfort(programme, settings.discomfort_eur_kwh, bands)
-    for name, floor_kwh in stocked.floors_kwh.items():
-        late = programme.flow(f"{name}_late_kwh", cost=_LATE_EUR_KWH * model.hours)
-        programme.hold(late + Sum({(f"{name}_stored_kwh", False): 1.0}), low=floor_kwh)
-    market = planned.Market(outlook.edges, series.pv_kw, outlook.buy_eur_kwh, outlook.sell_eur_kwh, past_kw)
-    meter = planned.meter(programme, scenario, market)
-    programme.pay(meter.bought + meter.sold, _tilt_eur_kw(model.steps, model.hours))
-    _weigh_peak(programme, meter.bought, settings.import_peak_eur_kw)
-    _weigh_peak(programme, meter.sold, settings.export_peak_eur_kw)
-    _make_mixed_integer(programme, scenario.plant)
-    settled = planned.solve(programme, scenario, market, meter)
-    solution = programme.integral(settled) if settled else None
-    return Plan(model, meter, solution) if solution else None
+class Planner:
+    """One plan differs from the next only in its numbers, so their assembly is recorded and repeated."""
+
+    def __init__(self, scenario: Scenario, interval_h: float, stores: Stores, solver: Solver) -> None:
+        self._scenario, self._stores, self._solver = scenario, stores, solver
+        self._plant, self._assembled = with_constant_efficiencies(scenario, interval_h), Recorded(self._assemble)
+
+    def _assemble(
+        self, table: Floats, stores_table: Floats, levels: Floats, edges: Ints, past_kw: Floats
+    ) -> _Assembled:
+        scenario, plant, settings = self._scenario, self._plant, self._scenario.case.control.mpc
+        state = State(levels[0], levels[1], Rooms(*levels[2:5]), levels[5], 0)
+        outlook, stocked = Outlook.of(table), list(self._stores.stocked(stores_table, levels[6:]))
+        series, room_band = _rooms(scenario, state, outlook)
+        model = describe(
+            plant, state, series, {name: store for name, store, _ in stocked}, _around(plant, state, series)
+        )
+        programme = MixedProgramme(model, self._solver, settings.integrality == "exact")
+        bands: dict[str, tuple[Value, Value]] = {"room_c": room_band}
+        if water := model.services.get("hot_water_tank_c"):
+            bands["hot_water_tank_c"] = np.maximum(water.floor_c, scenario.case.hot_water_tank.min_c), np.inf
+            programme.pay(water.temperature, -outlook.reserve_eur_kwh * water.kwh_k * model.hours)
+        discomfort_eur_kwh = settings.discomfort_eur_kwh * model.hours  # eqs. 14 and 15
+        if room := model.services.get("room_c"):  # a kelvin stands for an hour's heat loss, whatever the interval
+            room = model.services["room_c"] = room._replace(kwh_k=plant.building.loss_kw_k)
+            cold = programme.flow("room_too_cold", cost=_TOO_COLD * discomfort_eur_kwh * room.kwh_k)
+            programme.hold(room.temperature + cold, low=room.floor_c)
+        keep_comfort(programme, bands, _UNMET_EUR_KWH, discomfort_eur_kwh)
+        for name, _, floor_kwh in stocked:
+            late = programme.flow(f"{name}_late_kwh", cost=_LATE_EUR_KWH * model.hours)
+            programme.hold(late + Sum({(f"{name}_stored_kwh", False): 1.0}), low=floor_kwh)
+        market = planned.Market(edges, series.pv_kw, outlook.buy_eur_kwh, outlook.sell_eur_kwh, past_kw)
+        meter = planned.meter(programme, scenario, market)
+        programme.pay(meter.bought + meter.sold, _tilt_eur_kw(model.steps, model.hours))
+        _weigh_peak(programme, meter.bought, settings.import_peak_eur_kw)
+        _weigh_peak(programme, meter.sold, settings.export_peak_eur_kw)
+        _make_mixed_integer(programme, scenario.plant)
+        programme.close(like=table)
+        return _Assembled(programme, market, meter)
+
+    def plan(self, now: int, edges: Ints, table: Floats, state: State, log: Log, past_kw: Floats) -> Plan | None:
+        """From the interval `now`, with what `outlooks` gives. A plan holds until the next is made."""
+        stores, held_kwh = (
+            self._stores.table[:, :, now : now + len(edges) - 1],
+            self._stores.held_kwh(log, len(past_kw)),
+        )
+        levels = np.array([state.tank_c, state.water_tank_c, *state.rooms, state.battery_kwh, *held_kwh])
+        programme, market, meter = self._assembled((table, stores, levels), edges, past_kw)
+        settled = planned.solve(programme, self._scenario, market, meter)
+        solution = programme.integral(settled) if settled else None
+        return Plan(programme.model, meter, solution) if solution else None

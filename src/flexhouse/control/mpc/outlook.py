@@ -14,6 +14,7 @@ from flexhouse.inputs.axis import block_means
 from flexhouse.plant.model import Series
 from flexhouse.plant.scenario import Scenario
 
+LOAD = Series._fields.index("load_kw")  # its row in a table
 _CHUNK = 512  # plans whose forecasts are made at once
 _FIRST_DAY_RESERVE = 25  # times its usual worth: enough to keep the tank full while no draw can be foreseen
 _BY_THE_CALENDAR = "heater_kw", "min_c", "cooling_c", "hygiene_c", "device_limit_kw"
@@ -22,16 +23,23 @@ _BY_THE_CALENDAR = "heater_kw", "min_c", "cooling_c", "hygiene_c", "device_limit
 class Outlook(NamedTuple):
     """A value for each interval of the horizon, which ends with the period at the latest."""
 
-    edges: Ints  # the first step of each, and the end of the last
-    series: Series  # with the household's load alone
+    series: Series
     buy_eur_kwh: Floats
     sell_eur_kwh: Floats
     setpoint_c: Floats
     reserve_eur_kwh: Floats
 
+    @classmethod
+    def of(cls, table: Floats) -> "Outlook":
+        *series, buy, sell, setpoint_c, reserve = table
+        return cls(Series(*series), buy, sell, setpoint_c, reserve)
 
-def outlooks(scenario: Scenario, edges: Ints, per_day: int, ahead: int, made: Ints) -> Iterator[Outlook]:
-    """Those at the start of the intervals `made`."""
+
+def outlooks(scenario: Scenario, edges: Ints, per_day: int, ahead: int, made: Ints) -> Iterator[tuple[Ints, Floats]]:
+    """At the start of each of the intervals `made`: the horizon's edges, and the table of an `Outlook`.
+
+    Its load is the household's alone.
+    """
     settings, forecaster, count = scenario.case.control.mpc, Forecaster(per_day, ahead), len(edges) - 1
     known, ideal = prices_known(scenario.axis, edges, settings.publish_hour), settings.forecast == "ideal"
 
@@ -52,8 +60,7 @@ def outlooks(scenario: Scenario, edges: Ints, per_day: int, ahead: int, made: In
     for chunk in np.split(made, range(_CHUNK, len(made), _CHUNK)):
         tables = np.stack([forecast(chunk) for forecast in forecasts], axis=1)
         for now, table in zip(chunk.tolist(), tables, strict=True):
-            *series, buy, sell, setpoint_c, reserve = table[:, : count - now]
-            yield Outlook(edges[now : now + ahead + 1], Series(*series), buy, sell, setpoint_c, reserve)
+            yield edges[now : now + ahead + 1], table[:, : count - now]
 
 
 class Appliances:
@@ -74,14 +81,15 @@ class Appliances:
         """Place the runs that open in the interval from step `first`, given the grid power before. Were there any?"""
         if first not in self._due:
             return False
-        outlook, month = next(self._outlooks), self.scenario.axis.month
+        edges, table = next(self._outlooks)
+        outlook, month = Outlook.of(table), self.scenario.axis.month
         expected = outlook.series.load_kw - outlook.series.pv_kw, outlook.buy_eur_kwh, outlook.sell_eur_kwh
         since = np.flatnonzero(month[:first] != month[first]).max(initial=-1) + 1
         self.starts = placed(
             self.scenario,
-            *(np.repeat(values, np.diff(outlook.edges)) for values in expected),
+            *(np.repeat(values, np.diff(edges)) for values in expected),
             first=first,
-            opening=range(first, outlook.edges[1]),
+            opening=range(first, edges[1]),
             starts=self.starts,
             peak_kw=float(grid_kw[since:first].max(initial=0.0)),
         )
