@@ -26,8 +26,7 @@ from flexhouse.plant.scenario import Scenario, Trajectory
 from flexhouse.plant.store import Store, in_blocks, needed_kwh
 
 _SHORTEST_BLOCK_MINUTES = 15
-_DAYS = 7
-_AHEAD_DAYS = 3
+_LONG_DAYS, _SHORT_DAYS = (7, 3), (4, 2)  # that a plan is followed for, and that it looks beyond
 _BALANCED_KW = 0.05
 _MISSED_K, _WATER_MARGIN_K = 0.01, 4.0
 
@@ -55,7 +54,7 @@ class Windows:
 
     def __init__(self, scenario: Scenario, comfort: Comfort, reference: Trajectory) -> None:
         self.scenario, self.comfort, minutes = scenario, comfort, _block_minutes(scenario)
-        self.edges, self.ahead = scenario.axis.block_edges(60 * minutes), _AHEAD_DAYS * DAY_S // (60 * minutes)
+        self.edges, self.day = scenario.axis.block_edges(60 * minutes), DAY_S // (60 * minutes)
         self.plant = build_plant(scenario.case, minutes / 60, scenario.plant.timed)
         self.series = Series(*resampled(scenario.series, self.edges))
         self.prices = resampled(prices(scenario), self.edges)
@@ -82,9 +81,10 @@ class Windows:
         """In blocks: where each plan starts, up to where it is followed, and where it ends."""
         scenario = self.scenario
         by_month = scenario.case.tariff.charges_peaks or not (scenario.plant.building.present or self.plant.step_h < 1)
-        cuts = np.searchsorted(self.edges, run_edges(scenario.axis.month if by_month else scenario.axis.day // _DAYS))
+        days, ahead = _LONG_DAYS if by_month or scenario.stores else _SHORT_DAYS  # a car can wait for days
+        cuts = np.searchsorted(self.edges, run_edges(scenario.axis.month if by_month else scenario.axis.day // days))
         for first, stop in pairwise(cuts.tolist()):
-            yield first, stop, min(stop + self.ahead, int(cuts[-1]))
+            yield first, stop, min(stop + ahead * self.day, int(cuts[-1]))
 
     def _view(self, course: Course, first: int, last: int, extra_kw: Floats) -> View:
         edges, inside, stores = self.edges[first : last + 1], slice(first, last), {}
