@@ -43,12 +43,11 @@ studies:
     house: salpakari
     set:
       investment: {pv_eur_kwp: 1100, tank_eur_m3: 1500, battery_eur_kwh: 500} # examples: put in your own
-      control.dp.horizon: rolling # a daily one gives no worth to what is stored at midnight
     sweep:
       pv.kwp: [0, 3, 6, 9, 12]
       tank.volume_m3: [0.3, 0.6, 1.0, 2.5]
       battery.capacity_kwh: [0, 3, 6, 9]
-      control.kind: [reference, self_consumption, dp]
+      control.kind: [reference, self_consumption, optimal]
 
   salpakari:
     description: The cases of Salpakari & Lund (2016), with a flat price for the rules and spot prices for DP
