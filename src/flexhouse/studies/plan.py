@@ -7,11 +7,9 @@ it writes is named by its content, so one run cannot change the plan of another.
 import json
 import os
 import re
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from importlib.metadata import version
 from itertools import chain
 from math import ceil
 from pathlib import Path
@@ -20,10 +18,9 @@ from typing import Any, NamedTuple
 from flexhouse.base import user_code
 from flexhouse.base.atomic import write_text
 from flexhouse.base.errors import InputError, within
-from flexhouse.base.hashes import cache_home, digest, kernel_hash, source_hash
-from flexhouse.case import Case, flatten, layered
-from flexhouse.case.controls import CONTROLLERS
-from flexhouse.studies import estimate
+from flexhouse.base.hashes import digest, source_hash
+from flexhouse.case import flatten, layered
+from flexhouse.studies import compiling, estimate
 from flexhouse.studies.config import Config, Study
 from flexhouse.studies.grid import Grid
 from flexhouse.studies.search.checks import searches_of
@@ -39,7 +36,6 @@ _SPARE_SERIES_MB = 1000.0  # for each study and run
 _MEASURE_S = 0.01  # for a run's dataset, and one of the user's indicators
 _TRIALS_A_KEY = 35  # about what a search takes
 _TRIAL_S = 0.01  # to check a trial's case, and to keep its result
-_COMPILED = "reference", "modern", *(kind for kind, controller in CONTROLLERS.items() if controller.COMPILES)
 _GATHERING_CODE = "studies", "results", "indicators", "__init__.py"
 
 
@@ -56,7 +52,7 @@ class Batch:
     cases: int
     seconds: float
     megabytes: float
-    kernels: list[str]  # those that have to be compiled first
+    kernels: list[str]  # the jobs that have to compile them first
     is_search: bool = False  # whose number of cases is then a guess
 
 
@@ -104,18 +100,6 @@ def store_of(results_dir: str) -> Path:
     return Path(results_dir, ".store")
 
 
-def _kernels(case: Case) -> tuple[str, ...]:
-    """The rules are compiled a second time for houses with a mapped heat pump, layers or a car."""
-    layered = case.tank.layers > 1 or case.hot_water_tank.layers > 1
-    return case.control.kind, *["modern"] * bool(case.heat_pump.mapped or layered or case.ev.capacity_kwh)
-
-
-def compiled_notes(store: Path, kind: str) -> list[Path]:
-    """Files that tell later runs that these kernels are in the cache: for this results folder, and for all others."""
-    name = f"kernels-{kernel_hash()}-{kind}"
-    return [store / name, cache_home() / f"{name}-{digest(sys.version, version('numba'))}"]
-
-
 def folder_for(name: str) -> str:
     """A study's name if that is safe as a folder, and otherwise its safe characters with a hash."""
     if re.fullmatch(r"\w[\w-]{0,59}", name) and name not in ("logs", "validation"):
@@ -153,7 +137,7 @@ def _works(grid: Grid, entries: Iterable[Entry], estimator: estimate.Estimator) 
         seconds = estimate.seconds(case, steps, case.control.kind, task.series) + _MEASURE_S * len(task.measures)
         seconds += estimate.HOUSEHOLD_S * (case.habits.seed not in (None, household))
         household = case.habits.seed
-        demands = seconds, estimate.megabytes(case, steps), _kernels(case)
+        demands = seconds, estimate.megabytes(case, steps), compiling.needed_by(case)
         yield Work(task, steps, *alike.setdefault(demands, demands))
 
 
@@ -252,7 +236,7 @@ def _plan_searches(
         if not file.exists():
             label = f"{study.name}, {grid.combination_label(combination)}" if grid.combinations > 1 else study.name
             order = {"study": grid.study.model_dump(), "first": first[0], "priced": priced, "label": label}
-            kernels = uncompiled & {"reference", *(kind for work in works for kind in work.kernels)}
+            kernels = uncompiled & {kind for work in works for kind in work.kernels}
             plan.orders[f"{batch}.json"] = order
             plan.batches[batch] = Batch(cases, estimate.START_S + seconds, megabytes, sorted(kernels), True)
     return batches
@@ -270,7 +254,7 @@ def make_plan(config: Config, cores: int, on_cluster: bool) -> Plan:
     """Validate every case and its input files, and batch what is not in the store yet."""
     plan, store, estimator = outline(config), store_of(config.results_dir), estimate.Estimator()
     done = finished(store)
-    uncompiled = {kind for kind in _COMPILED if not any(map(Path.exists, compiled_notes(store, kind)))}
+    uncompiled = compiling.lacking(store)
     for study in plan.studies.values():
         with within(f"study '{study.name}'"):
             grid = _grid(config, study.name)
@@ -297,7 +281,7 @@ def make_plan(config: Config, cores: int, on_cluster: bool) -> Plan:
                     cases=len(tasks),
                     seconds=estimate.START_S + sum(work.seconds for work in part),
                     megabytes=max(work.megabytes for work in part),
-                    kernels=sorted(uncompiled & {"reference", *(kind for work in part for kind in work.kernels)}),
+                    kernels=sorted(uncompiled & {kind for work in part for kind in work.kernels}),
                 )
                 kept = (batch, False), (batch, True)
                 done |= {task.id: kept[task.series] for task in tasks if task.series or task.id not in done}
@@ -311,5 +295,8 @@ def make_plan(config: Config, cores: int, on_cluster: bool) -> Plan:
         study.cases, study.identity = sum(map(bool, needs.ids)), identity_of(study.name, grid, needs)
         study.batches = sorted({done[i][0] for i in chain(needs.tasks, *needs.measure_ids.values()) if i})
         _order(plan, study, grid)
+    jobs = compiling.jobs({kind for each in plan.batches.values() for kind in each.kernels})
+    for each in plan.batches.values():
+        each.kernels = sorted({jobs[kind] for kind in each.kernels})
     plan.id = digest(plan.results_dir, list(plan.orders), sorted(uncompiled), on_cluster)
     return plan

@@ -14,15 +14,12 @@ from flexhouse.base.process import collect_seldom, load_kernels_directly
 from flexhouse.workflow import products
 
 
-def compile_kernels(kind: str, store: str = "") -> None:
-    """Fill the kernel cache by running a day."""
-    from flexhouse.base.atomic import write_text
+def _run_a_day(kind: str) -> None:
     from flexhouse.case import build_case
     from flexhouse.case.controls import CONTROLLERS
     from flexhouse.control import controller
     from flexhouse.plant.scenario import prepare
     from flexhouse.simulation.run import run_case
-    from flexhouse.studies.plan import compiled_notes
 
     day = {"time.end": "2013-01-02", "battery.capacity_kwh": 5, "appliances.shift": True}
     if kind == "reference":
@@ -37,9 +34,18 @@ def compile_kernels(kind: str, store: str = "") -> None:
         Stepper(prepare(build_case(day)))
     else:
         controller(kind)(prepare(build_case(day | {"control.kind": kind})))
-    for note in compiled_notes(Path(store), kind) if store else []:
-        with suppress(InputError):  # a cache may be read-only
-            write_text(note, "")
+
+
+def compile_kernels(kinds: str, store: str = "") -> None:
+    """Fill the kernel cache."""
+    from flexhouse.base.atomic import write_text
+    from flexhouse.studies import compiling
+
+    for kind in kinds.split(compiling.AND):
+        _run_a_day(kind)
+        for note in compiling.notes(Path(store), kind) if store else []:
+            with suppress(InputError):  # a cache may be read-only
+                write_text(note, "")
 
 
 def simulate(output: str) -> None:

@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from snakemake import benchmark
 from snakemake.logging import logger
 
 from flexhouse.base.atomic import replacing
@@ -27,6 +28,7 @@ from flexhouse.workflow.settings import Settings
 
 # A resource of the rules. `--cores 16` on a machine with 2 would start 16 jobs, each slower and all in memory at once.
 CORES = "flexhouse_cores"
+_SAMPLE_S = 2.0  # between two readings of a job's memory for its benchmark file: each takes Snakemake some 20 ms
 
 
 @contextmanager
@@ -60,6 +62,7 @@ class Run:
         self._folders = [self._results / folder for folder in self.plan.studies]
         self._until_the_end = ExitStack()
         self._wanted: set[Path] = set()
+        benchmark.BENCHMARK_INTERVAL_SHORT = _SAMPLE_S
         atexit.register(gc.freeze)  # spares a last scan of all objects
         workflow._build_dag = partial(self._build_dag, workflow._build_dag)
         workflow.execute = partial(self._execute, workflow.execute)
