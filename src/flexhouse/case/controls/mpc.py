@@ -49,5 +49,7 @@ class Mpc(Controller):
 
     def seconds(self, case: Case, steps: int) -> float:
         minutes = block_minutes(self.interval_minutes, case.time.step_minutes)
-        each_s = 1e-3 * (self.horizon_hours * 60 / minutes / 36) * (4 if case.space_heating.kind == "building" else 1)
+        each_s = (
+            1.7e-3 * (self.horizon_hours * 60 / minutes / 36) * (1.5 if case.space_heating.kind == "building" else 1)
+        )
         return blocks_in(case, steps, minutes) * each_s * (400 if self.integrality == "exact" else 1)
