@@ -39,6 +39,20 @@ def test_it_is_no_dearer_and_no_colder(real_data, year, keys):
     assert keeps_comfort(scenario, comfort_of(scenario, usual, 2.0, 0.0), usual, own)
 
 
+@pytest.mark.parametrize("layers", [1, 6])
+def test_the_heater_keeps_the_rooms_warm_when_a_buffer_tank_falls_behind_in_a_frost(layers):
+    keys = {"house": "air_source", "tank": {"volume_m3": 0.5, "layers": layers}, "data.demo_year": 2023}
+    scenario, usual, own = runs(keys | days("2023-01-14", "2023-01-19"))
+    assert own["heater_kw"].sum() > 10
+    assert keeps_comfort(scenario, comfort_of(scenario, usual, 2.0, 0.0), usual, own)
+
+
+def test_a_buffer_tank_is_not_emptied_into_rooms_that_then_need_cooling():
+    keys = {"house": "delgado", "building.cooling_setpoint_c": 24, "time.step_minutes": 60}
+    scenario, usual, own = runs(keys | days("2013-04-08", "2013-04-21"))
+    assert objective_eur(scenario, own) < objective_eur(scenario, usual)
+
+
 def test_plans_that_keep_losing_are_tried_ever_more_seldom(monkeypatch):
     """These pay for heat that nobody needs, and so hold the tank at its hottest."""
     monkeypatch.setattr(house, "_THRIFT_EUR_KWH", -0.5)

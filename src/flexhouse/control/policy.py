@@ -57,6 +57,7 @@ _DEFAULTS = {
     "curtail_below_kw": -UNLIMITED,
 }
 _TURN_K = 0.35
+_SOON_K = 1.0  # a room that is no further above its set point will soon need heat
 SLAB_GUARD = 0.7  # of the thermostat's band: by so much its set point lies below the floor
 _POLICY = np.dtype([(name, float) for name in _DEFAULTS])
 
@@ -92,11 +93,15 @@ def _charge_to(
     goal_c: float,
     heater_kw: float,
     turns: bool,
+    rooms_kw: float,
 ) -> Charge:
     """The steady power with which the tank ends the step at the goal, and all that it has while a draw goes short.
 
-    With `turns`, a short step that it takes is lost to the rooms, so it takes few, at full power.
+    With `turns`, a short step that it takes is lost to the rooms, so it takes few, at full power. A building
+    gets `rooms_kw` in any case: the tank is kept as warm as the emitters need for that.
     """
+    if rooms_kw > 0.0 and not tank.layered:
+        floor_c = max(floor_c, duty.space.base_c + rooms_kw / duty.space.kw_k)
     goal_c, kw_k = max(goal_c, floor_c), tank.kwh_k / (tank.substep_h * tank.substeps)
     idle = _tank_if(tank, pump, duty, 0.0, mean_c, row)
     short = idle.space_kw < duty.space.kw - 1e-6 and floor_c > 0.0
@@ -111,6 +116,8 @@ def _charge_to(
     if full.temperature_c <= goal_c:
         lacking_kw = duty.space.kw - full.space_kw
         needed_kw = (floor_c - full.temperature_c) * kw_k + lacking_kw
+        if rooms_kw > full.space_kw and tank.layered:
+            needed_kw = max(needed_kw, (rooms_kw - full.space_kw) * (1.0 + kw_k / duty.space.kw_k))
         allowed_kw = heater_kw if tank.compressor_kw > 0.0 else UNLIMITED
         heater_kw = max(min((goal_c - full.temperature_c) * kw_k + lacking_kw, allowed_kw), needed_kw)
         return Charge(UNLIMITED, 1.02 * heater_kw, 1.0, UNLIMITED)
@@ -169,11 +176,13 @@ def _heating(
     room_c, tank_c = max(room_c, ask["room_least_c"]), max(tank_c, ask["tank_least_c"])
     room_kw, needed_kw = _room_kw(plant, state, now, ask["room_floor_c"], room_c)
     water, busy_kw = off, 0.0
-    turns = room_kw > 0.0 if plant.building.present and not plant.tank.present else now.supply_c > 0.0
+    turns, cooled_c = now.supply_c > 0.0, unheated_c(plant.building, AIR, state.rooms, weather(now))
+    if plant.building.present and not plant.tank.present:
+        turns = room_kw > 0.0 or (turns and cooled_c < ask["room_setpoint_c"] + _SOON_K)
     if plant.water_tank.present:
-        duty, floor_c = water_tank_duty(plant, state, now), ask["water_floor_c"]
+        duty, floor_c, heater_kw = water_tank_duty(plant, state, now), ask["water_floor_c"], ask["water_heater_kw"]
         water = _charge_to(
-            plant.water_tank, pump, duty, state.water_tank_c, state.row, floor_c, water_c, ask["water_heater_kw"], turns
+            plant.water_tank, pump, duty, state.water_tank_c, state.row, floor_c, water_c, heater_kw, turns, 0.0
         )
         if water.compressor_kw > 0.0:
             busy_kw = water_tank_step(plant, state, now, water).busy_kw
@@ -181,7 +190,7 @@ def _heating(
     if plant.tank.present:
         duty, floor_c = tank_duty(plant, state, now, room_kw, busy_kw), ask["tank_floor_c"]
         tank = _charge_to(
-            plant.tank, pump, duty, state.tank_c, state.row, floor_c, tank_c, ask["tank_heater_kw"], False
+            plant.tank, pump, duty, state.tank_c, state.row, floor_c, tank_c, ask["tank_heater_kw"], False, needed_kw
         )
     elif not plant.building.present:
         tank = Charge(UNLIMITED, UNLIMITED, 1.0, 0.0)
@@ -190,7 +199,6 @@ def _heating(
         if room_kw > 0.0 and now.heater_kw > 0.0:
             given_kw = _heat(plant, state, now, Heating(tank, water, room_kw, 0.0, 0.0)).tank.space_kw
             heater_kw = max(min(room_kw - given_kw, ask["tank_heater_kw"]), needed_kw - given_kw)
-            cooled_c = unheated_c(plant.building, AIR, state.rooms, weather(now))
             if given_kw == 0.0 and not pump.cycles and cooled_c > ask["room_floor_c"] - _TURN_K:
                 heater_kw = 0.0  # the compressor is below its least load, or at the hot water for some minutes
             tank = Charge(UNLIMITED, heater_kw, 1.0, 0.0)

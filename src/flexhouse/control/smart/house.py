@@ -31,16 +31,20 @@ _OFTEN, _DAILY = (0, 4, 8, 16, 20), (0,)  # hours after the publication of price
 _SUN_HOURS, _SURPRISE = 6, 0.1  # kW for each kWp
 _BUFFER_EUR_K = 0.02  # for each hour that a buffer tank is planned below the heating curve
 _BUSY_DAYS = 14
-_TANK_TOLL, _ROOM_TOLL = 0.01, 0.5  # for each hour: of the heat that a tank holds, and of what a warmer room loses
+_TANK_TOLL, _ROOM_TOLL = 0.01, 0.5  # of the cost of heat: for each hour that a tank holds it, and as the rooms get it
 _ROUGH_COP = 3.0
 
 
-def _toll(programme: Programme, view: View) -> None:
-    """A building and its buffer store heat only for a gain that outweighs the errors of model and forecast."""
+def _toll(programme: Programme, view: View, tank_c: float) -> None:
+    """A building and its buffer store heat only for a gain that outweighs the errors of model and forecast.
+
+    What the buffer already holds is free, or it would be emptied into rooms that have no use for it.
+    """
     plant, eur_kwh = view.plant, float(np.abs(view.market.buy_eur_kwh).mean()) / _ROUGH_COP
     if plant.tank.present:
-        programme.pay(Sum({("tank_c", False): 1.0}), _TANK_TOLL * plant.tank.kwh_k * eur_kwh)
-    programme.pay(Sum({("room_c", False): 1.0}), _ROOM_TOLL * plant.building.loss_kw_k * eur_kwh)
+        added = programme.flow("tank_added_k", cost=_TANK_TOLL * plant.tank.kwh_k * eur_kwh)
+        programme.hold(Sum({("tank_c", False): 1.0}) - added, high=tank_c)
+    programme.pay(Sum({("space_heat_kw", False): 1.0}), _ROOM_TOLL * eur_kwh)
 
 
 class HousePlanner:
@@ -61,7 +65,7 @@ class HousePlanner:
         programme.pay(programme.model.bus(HEATING), _THRIFT_EUR_KWH)
         programme.pay(programme.model.bus(STORES_IN), _HASTE_EUR_KWH * np.arange(programme.steps))
         if view.plant.building.present:
-            _toll(programme, view)
+            _toll(programme, view, state.tank_c)
         if view.plant.building.present and view.plant.tank.present:  # as `Shadow.guard` will hold it
             heated = self.shadow.run["space_heat_kw"][self.hours.edges[self.hours.at(edges[0]) - 23] : edges[0]].any()
             below = programme.flow("tank_below_k", cost=_BUFFER_EUR_K * heated)
