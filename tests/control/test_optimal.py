@@ -15,6 +15,7 @@ from flexhouse.case import build_case, flatten, houses
 from flexhouse.case.controls import CONTROLLERS
 from flexhouse.control import controller
 from flexhouse.control.comfort import comfort_of, keeps_comfort
+from flexhouse.control.mpc.objective import Planner
 from flexhouse.control.optimal.rival import Rival
 from flexhouse.plant.record import Record
 from flexhouse.plant.scenario import prepare
@@ -136,6 +137,23 @@ def test_a_run_is_given_up_for_a_lasting_loss_but_not_for_a_purchase_made_early(
     hour = np.arange(672)
     assert verdicts(hour < 100) == [False, False, True, True]
     assert not any(verdicts(0.1 * np.select([hour < 168, hour < 336], [1, -1])))
+
+
+def test_mpc_competes_where_the_programme_errs():
+    """The programme takes a layered tank at its mean, and so keeps it warmer than the taps need."""
+    keys = {"house": "salpakari", "tank.layers": 6} | days("2013-07-08", "2013-07-21")
+    best, replanned = run(keys, OPTIMAL), run(keys, {"control.kind": "mpc", "control.mpc.forecast": "ideal"})
+    assert best.cost_eur == approx(replanned.cost_eur.item(), abs=1e-9)
+    assert best.cost_eur < 0.995 * run(keys, {"control.kind": "dp", "control.dp.horizon": "year"}).cost_eur
+    assert replanned.mpc_solves > 0 and np.isnan(best.mpc_solves)
+
+
+@pytest.mark.parametrize(("house", "most_days"), [("air_source", 2), ("salpakari", 32)])
+def test_mpc_is_given_up_once_it_is_colder_or_no_cheaper(monkeypatch, house, most_days):
+    plans, plan = [], Planner.plan
+    monkeypatch.setattr(Planner, "plan", lambda *args: plans.append(1) or plan(*args))
+    run({"house": house, "tariff.peak_eur_kw": 5}, days("2013-01-01", "2013-02-10"), OPTIMAL)
+    assert 24 <= len(plans) <= 24 * most_days
 
 
 def test_appliances_placed_on_coarser_grids_cost_next_to_nothing_more():

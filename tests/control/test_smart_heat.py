@@ -48,7 +48,7 @@ def test_the_heater_keeps_the_rooms_warm_when_a_buffer_tank_falls_behind_in_a_fr
 
 
 def test_a_buffer_tank_is_not_emptied_into_rooms_that_then_need_cooling():
-    keys = {"house": "delgado", "building.cooling_setpoint_c": 24, "time.step_minutes": 60}
+    keys = {"house": "delgado", "building.cooling_setpoint_c": 24, "time.step_minutes": 60, "data.demo_year": 2013}
     scenario, usual, own = runs(keys | days("2013-04-08", "2013-04-21"))
     assert objective_eur(scenario, own) < objective_eur(scenario, usual)
 

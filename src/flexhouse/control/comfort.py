@@ -14,7 +14,7 @@ from flexhouse.plant.store import Records
 _FREE_FLOAT_K = 0.3  # by which a room that is warm anyway may be warmer still
 _ABOVE_TAPS_K = 2.0  # a layered tank with this mean serves the taps even if it is mixed
 _SERVING_C = 1.0  # a floor that asks only that the draws are met
-_COLDER_K = 0.01  # on average
+COLDER_K = 0.01  # on average
 _DIP_K, _OFFSET_K = 0.5, 0.1
 _MORE_UNMET = 2e-3  # of a demand
 
@@ -74,7 +74,7 @@ def keeps_comfort(scenario: Scenario, comfort: Comfort, reference: Trajectory, r
     per_kwh = 1 / scenario.plant.step_h
     if scenario.plant.building.present:
         off_k = np.maximum(comfort.room_low_c - run["room_c"], run["room_c"] - comfort.room_high_c) - _DIP_K
-        if colder_k(scenario, comfort, run).mean() + off_k.clip(min=0).mean() > _COLDER_K:
+        if colder_k(scenario, comfort, run).mean() + off_k.clip(min=0).mean() > COLDER_K:
             return False
     allowed_kw = {
         "unmet_hot_water_kw": _MORE_UNMET * scenario.series.hot_water_kw.sum(),

@@ -1,6 +1,7 @@
 """Model-predictive control (Gelleschus et al. 3, doi:10.3390/en12112098)."""
 
 from collections import Counter
+from collections.abc import Callable
 from math import ceil
 
 import numpy as np
@@ -42,7 +43,8 @@ def _flat_tariff_warning(scenario: Scenario) -> list[str]:
 
 
 @own_threads()
-def run(scenario: Scenario) -> Trajectory:
+def run(scenario: Scenario, stops: Callable[[Trajectory, int], bool] | None = None) -> Trajectory:
+    """`stops` is asked after each interval, with the steps that are done, whether to leave the rest undone."""
     plant, state, series, settings = scenario.plant, scenario.state, scenario.series, scenario.case.control.mpc
     minutes = block_minutes(settings.interval_minutes, scenario.case.time.step_minutes)
     edges, ahead = scenario.axis.block_edges(60 * minutes), ceil(settings.horizon_hours * 60 / minutes)
@@ -76,6 +78,8 @@ def run(scenario: Scenario) -> Trajectory:
             failures[solver.failure or "Infeasible"] += 1
             fallback = thermostats.Rules(series, machines_kw, *rules)
             state = thermostats.follow_steps(plant, state, fallback, first, last, log)
+        if stops and stops(Trajectory(log, machines_kw, state), last):
+            break
     warnings = [_fallback_warning(failure, count, settings.time_limit_s) for failure, count in failures.items()]
     warnings += _flat_tariff_warning(scenario)
     counts: dict[str, float] = {"mpc_solves": len(edges) - 1, "mpc_fallbacks": failures.total()}

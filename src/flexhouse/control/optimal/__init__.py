@@ -9,7 +9,7 @@ from flexhouse.bill.programme import own_threads
 from flexhouse.case.controls.dp import dp_fault, dp_size_fault
 from flexhouse.control import forecast_rules, price_rules, reference, self_consumption, smart
 from flexhouse.control.comfort import Comfort, comfort_of, keeps_comfort
-from flexhouse.control.optimal import by_dp
+from flexhouse.control.optimal import by_dp, by_mpc
 from flexhouse.control.optimal.rival import Rival
 from flexhouse.control.optimal.windows import Windows
 from flexhouse.plant.scenario import Scenario, Trajectory
@@ -43,35 +43,43 @@ def _programmes(scenario: Scenario, comfort: Comfort, usual: Trajectory) -> Iter
                 rival = Rival(scenario, run, _BEHIND * abs(usual_eur - eur)) if by_the_kwh(scenario) else None
 
 
-def candidates(scenario: Scenario, comfort: Comfort, usual: Trajectory) -> Iterator[tuple[str, Trajectory]]:
-    """The other controllers run with their defaults, so that the optimum follows from the house alone."""
-    plain = by_dp.under_dp(scenario)
-    by_rules = {rules.__name__: rules.run(plain) for rules in (self_consumption, price_rules, forecast_rules)}
-    yield from by_rules.items()
-    if not (dp_fault(plain.case) or dp_size_fault(plain.case)):
-        yield "dp", (run := by_dp.run(plain))
-        if by_dp.is_enough(scenario) and keeps_comfort(scenario, comfort, usual, run):
-            others_eur = min(objective_eur(scenario, other) for other in (usual, *by_rules.values()))
-            if objective_eur(scenario, run) <= others_eur + 1e-9:
-                return
-    usual_eur = promised_eur = objective_eur(scenario, usual)
-    kept_eur = usual_eur
-    for run in _programmes(scenario, comfort, usual):
-        yield "programme", run
-        promised_eur = min(promised_eur, eur := objective_eur(scenario, run))
-        kept_eur = min(kept_eur, eur) if keeps_comfort(scenario, comfort, usual, run) else kept_eur
-    if usual_eur - kept_eur < _MOSTLY * (usual_eur - promised_eur):  # its guards hold where plans keep missing
-        yield "smart", smart.run(plain)
+class _Contest:
+    """It holds the cheapest run so far that keeps the comfort."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        settings, self.scenario, self.usual = scenario.case.control.optimal, scenario, reference.run(scenario)
+        self.comfort = comfort_of(scenario, self.usual, settings.room_above_k, settings.room_below_k)
+        self.best, self.usual_eur = self.usual, objective_eur(scenario, self.usual)
+        self.best_eur = self.usual_eur
+
+    def enter(self, run: Trajectory) -> tuple[float, bool]:
+        """Its objective, and whether it keeps the comfort."""
+        eur, kept = objective_eur(self.scenario, run), keeps_comfort(self.scenario, self.comfort, self.usual, run)
+        if kept and eur < self.best_eur:
+            self.best, self.best_eur = run, eur
+        return eur, kept
 
 
 def run(scenario: Scenario) -> Trajectory:
-    settings, usual = scenario.case.control.optimal, reference.run(scenario)
-    comfort = comfort_of(scenario, usual, settings.room_above_k, settings.room_below_k)
-    best, best_eur, warnings, planned = usual, objective_eur(scenario, usual), list[str](), False
-    for name, tried in candidates(scenario, comfort, usual):
-        kept = keeps_comfort(scenario, comfort, usual, tried)
-        planned = planned or (kept and name in ("dp", "programme"))
-        warnings = tried.warnings if name == "programme" else warnings
-        if kept and (eur := objective_eur(scenario, tried)) < best_eur:
-            best, best_eur = tried, eur
-    return replace(best, warnings=warnings + [_UNPLANNED] * (not planned))
+    """The other controllers run with their defaults, so that the optimum follows from the house alone."""
+    contest, plain, planned = _Contest(scenario), by_dp.under_dp(scenario), False
+    by_rules = [contest.enter(rules.run(plain))[0] for rules in (self_consumption, price_rules, forecast_rules)]
+    if not (dp_fault(plain.case) or dp_size_fault(plain.case)):
+        eur, planned = contest.enter(by_dp.run(plain))
+        if planned and by_dp.is_enough(scenario) and eur <= min(contest.usual_eur, *by_rules) + 1e-9:
+            return replace(contest.best, warnings=[])
+    promised_eur = kept_eur = 0.0  # savings
+    warnings = list[str]()
+    for tried in _programmes(scenario, contest.comfort, contest.usual):
+        eur, kept = contest.enter(tried)
+        promised_eur, kept_eur = (
+            max(promised_eur, contest.usual_eur - eur),
+            max(kept_eur, (contest.usual_eur - eur) * kept),
+        )
+        planned, warnings = planned or kept, tried.warnings
+    nonlinear = by_dp.is_nonlinear(scenario)
+    if nonlinear and kept_eur <= _MOSTLY * promised_eur:  # its guards hold where plans keep missing
+        contest.enter(smart.run(plain))
+    if nonlinear and (replanned := by_mpc.run(scenario, contest.comfort, contest.best)):
+        contest.enter(replanned)
+    return replace(contest.best, warnings=warnings + [_UNPLANNED] * (not planned))

@@ -56,10 +56,15 @@ def run(scenario: Scenario) -> Trajectory:
     return dp.run(scenario, dp.run(coarse).appliance_kw)
 
 
+def is_nonlinear(scenario: Scenario) -> bool:
+    """Whether the programme errs: by being linear in the heat, by leaving the appliances to a search, or by having to
+    choose between buying and selling."""
+    buy, sell = prices(scenario)
+    return heats(scenario) or shifts(scenario) or bool((sell > buy).any())
+
+
 def is_enough(scenario: Scenario) -> bool:
-    """Whether it sees all there is to plan, while the programme would err: by being linear in the heat, by leaving the
-    appliances to a search, or by having to choose between buying and selling."""
-    plant, (buy, sell) = scenario.plant, prices(scenario)
+    """Whether `dp` sees all there is to plan, while the programme would err."""
+    plant = scenario.plant
     simple = not (scenario.stores or plant.timed or plant.tank.layered or plant.water_tank.layered)
-    nonlinear = heats(scenario) or shifts(scenario) or bool((sell > buy).any())
-    return simple and nonlinear and plant.step_h == 1 and by_the_kwh(scenario)
+    return simple and is_nonlinear(scenario) and plant.step_h == 1 and by_the_kwh(scenario)

@@ -35,15 +35,15 @@ _TANK_TOLL, _ROOM_TOLL = 0.01, 0.5  # of the cost of heat: for each hour that a 
 _ROUGH_COP = 3.0
 
 
-def _toll(programme: Programme, view: View, tank_c: float) -> None:
+def _toll(programme: Programme, view: View, free_c: float) -> None:
     """A building and its buffer store heat only for a gain that outweighs the errors of model and forecast.
 
-    What the buffer already holds is free, or it would be emptied into rooms that have no use for it.
+    The buffer's heat is free up to `free_c`, or it would be emptied into rooms that have no use for it.
     """
     plant, eur_kwh = view.plant, float(np.abs(view.market.buy_eur_kwh).mean()) / _ROUGH_COP
     if plant.tank.present:
         added = programme.flow("tank_added_k", cost=_TANK_TOLL * plant.tank.kwh_k * eur_kwh)
-        programme.hold(Sum({("tank_c", False): 1.0}) - added, high=tank_c)
+        programme.hold(Sum({("tank_c", False): 1.0}) - added, high=free_c)
     programme.pay(Sum({("space_heat_kw", False): 1.0}), _ROOM_TOLL * eur_kwh)
 
 
@@ -65,7 +65,7 @@ class HousePlanner:
         programme.pay(programme.model.bus(HEATING), _THRIFT_EUR_KWH)
         programme.pay(programme.model.bus(STORES_IN), _HASTE_EUR_KWH * np.arange(programme.steps))
         if view.plant.building.present:
-            _toll(programme, view, state.tank_c)
+            _toll(programme, view, min(state.tank_c, self.shadow.run["tank_c"][edges[0] - 1]))
         if view.plant.building.present and view.plant.tank.present:  # as `Shadow.guard` will hold it
             heated = self.shadow.run["space_heat_kw"][self.hours.edges[self.hours.at(edges[0]) - 23] : edges[0]].any()
             below = programme.flow("tank_below_k", cost=_BUFFER_EUR_K * heated)
