@@ -23,6 +23,11 @@ def _has_tank(scenario: Scenario) -> bool:
     return scenario.plant.tank.present or scenario.plant.water_tank.present
 
 
+def _sells_dearer(scenario: Scenario) -> bool:
+    buy, sell = prices(scenario)
+    return bool((sell > buy).any())
+
+
 def _on_grids(scenario: Scenario, lots: int, temperature_step_k: float, power_step_kw: float) -> Scenario:
     """The battery has `lots` times `WIDTH` levels, and the time grows with the square of that."""
     grids = Dp(
@@ -36,11 +41,13 @@ def _on_grids(scenario: Scenario, lots: int, temperature_step_k: float, power_st
 
 def under_dp(scenario: Scenario) -> Scenario:
     """The house with no controller's keys but grids. Those of a tank are the paper's; finer for a hot-water tank,
-    whose range is narrow, and for a small heat pump. A large battery gets more levels in place of powers."""
+    whose range is narrow, and for a small heat pump. A large battery gets more levels in place of powers, and so does
+    one that can trade with the grid in short steps, each of which spans few levels."""
     plant, usual = scenario.plant, Dp()
     if not _has_tank(scenario):
         return _on_grids(scenario, 4 if shifts(scenario) or plant.battery.tabulated else 8, 1.0, 1.0)
     lots = 2 if plant.battery.usable_kwh > _LARGE_KWH or plant.step_h < 1 else 1
+    lots *= 2 if plant.step_h < 1 and _sells_dearer(scenario) else 1
     if plant.water_tank.present:
         return _on_grids(scenario, lots, 1.0, min(max(plant.pump.max_kw / 10, 0.15), usual.power_step_kw))
     step_kw = min(max(plant.pump.max_kw / 5, 0.15), usual.power_step_kw)
@@ -59,8 +66,7 @@ def run(scenario: Scenario) -> Trajectory:
 def is_nonlinear(scenario: Scenario) -> bool:
     """Whether the programme errs: by being linear in the heat, by leaving the appliances to a search, or by having to
     choose between buying and selling."""
-    buy, sell = prices(scenario)
-    return heats(scenario) or shifts(scenario) or bool((sell > buy).any())
+    return heats(scenario) or shifts(scenario) or _sells_dearer(scenario)
 
 
 def is_enough(scenario: Scenario) -> bool:
