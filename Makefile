@@ -17,7 +17,7 @@ Python 3.14 and later also need a C compiler. Without one: rm -r .venv && make P
 endef
 export UNSUPPORTED
 
-.PHONY: all install test test-slurm test-wheel test-lowest lint bench bench-planners bench-mpc bench-scale bench-release bench-households bench-stepping bench-peers
+.PHONY: all install test test-slurm test-wheel test-lowest lint bench bench-planners bench-mpc bench-scale bench-release bench-households bench-shares bench-stepping bench-peers
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
 
@@ -59,7 +59,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/dp.py
 
-bench-planners bench-mpc bench-scale bench-release bench-households bench-stepping: bench-%: $(READY)
+bench-planners bench-mpc bench-scale bench-release bench-households bench-shares bench-stepping: bench-%: $(READY)
 	$(BIN)/python benchmarks/$*.py
 
 # The peers have their own bounds on numpy and the like, so they stay out of the pinned environment.

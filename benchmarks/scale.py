@@ -1,4 +1,7 @@
-"""Whole workflow runs of hourly rule-based years on two cores: time and the largest process."""
+"""Whole workflow runs of hourly rule-based years on two cores: time and the largest process.
+
+python benchmarks/scale.py [CASES ...]; `1,000,000` runs only if it is named.
+"""
 
 import resource
 import shutil
@@ -28,6 +31,7 @@ STUDIES = {
     "1,000": grid(1),
     "10,000": grid(10),
     "100,000": grid(100),
+    "1,000,000": grid(1000),
     "2,000 with time series": grid(2, timeseries="all"),
 }
 
@@ -50,7 +54,7 @@ if __name__ == "__main__":
     print(
         "| cases | dry run, s | whole run, s | largest process, MB | second run, s | on disk, MB |\n" + "|---" * 6 + "|"
     )
-    for name in sys.argv[1:] or STUDIES:
+    for name in sys.argv[1:] or [name for name in STUDIES if name != "1,000,000"]:
         folder = tempfile.mkdtemp()
         Path(folder, "c.yaml").write_text(yaml.safe_dump({"studies": {"scale": STUDIES[name]}}, sort_keys=False))
         dry, whole, again = measured(folder, "--dry-run"), measured(folder), measured(folder)
