@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 from pathlib import Path
@@ -7,6 +8,8 @@ from hypothesis import settings
 from made import write_inputs
 from services import Services
 
+from flexhouse.base.process import collect_seldom
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -14,6 +17,12 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Files that start Snakemake or other commands are the slow ones. They go first, so that workers end together."""
     items.sort(key=lambda item: not {"Project", "command"} & vars(item.module).keys())
+
+
+def pytest_collection_finish():
+    """The libraries and the tests' parameters stay to the end, so the collector need not scan them again and again."""
+    gc.freeze()
+    collect_seldom()
 
 
 def pytest_make_parametrize_id(val, argname):

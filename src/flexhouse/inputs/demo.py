@@ -1,5 +1,7 @@
 """A generated year of Helsinki weather and Finnish prices, so that flexhouse runs without data files."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from flexhouse.base.arrays import Floats, Ints
@@ -25,9 +27,15 @@ def demo_year(year: int, seed: int) -> dict[str, Signal]:
     """
     if year not in YEARS:
         raise InputError(f"There is no demo year {year}. Choose from: {', '.join(map(str, YEARS))}.")
+    edges, series = _year(year, seed)
+    return {name: Signal(edges.copy(), values.copy()) for name, values in zip(_SERIES, series, strict=True)}
+
+
+@lru_cache(maxsize=8)
+def _year(year: int, seed: int) -> tuple[Ints, Floats]:
     start = np.datetime64(f"{year}-01-01", "s").astype(np.int64) - _OFFSET_S
     edges = start + 3600 * np.arange(HOURS + 1, dtype=np.int64)
-    return {name: Signal(edges, values) for name, values in zip(_SERIES, _drawn(edges, year, seed), strict=True)}
+    return edges, _drawn(edges, year, seed)
 
 
 @kept

@@ -46,6 +46,8 @@ SHOWER_SHARE = 0.7  # of hot-water energy; taps draw the rest
 SHOWER_KWH, SHOWER_KW = (1.0, 2.0), (10.0, 20.0)
 TAP_KW, TAP_MINUTES = (2.0, 8.0), (1, 2)
 
+_DrawYear = Callable[[np.random.Generator, Ints, Floats, float], Floats]
+
 
 def load_profile(edges: Ints, site: Site, annual_kwh: float, seed: int) -> Floats:
     """Household electricity in kW: a base load, a fridge and appliance runs."""
@@ -72,29 +74,27 @@ def _week_minutes(start: int, end: int, timezone: str) -> Ints:
     return 1440 * weekday_of(clock // DAY_S) + clock % DAY_S // 60
 
 
-def _profile(
-    draw_year: Callable[[np.random.Generator, Ints, Floats, float], Floats],
-    edges: Ints,
-    site: Site,
-    annual_kwh: float,
-    stream: tuple[int, int],
+@lru_cache(maxsize=6)
+def _summed_year(
+    draw_year: _DrawYear, year: int, timezone: str, latitude: float, annual_kwh: float, stream: tuple[int, int]
 ) -> Floats:
-    """Draw each local year that `edges` touch, scale it to `annual_kwh` and average it onto `edges`.
+    """Up to each minute. `draw_year` is given the season of each quarter hour, from 1 in midwinter to -1 in summer."""
+    quarters = _week_minutes(month_start(year, 1, timezone), month_start(year + 1, 1, timezone), timezone)
+    winter = np.cos(2 * np.pi * (np.linspace(0, 365, len(quarters)) - midwinter_day(latitude)) / 365)
+    power = draw_year(np.random.default_rng([*stream, year]), quarters, winter, annual_kwh)
+    return np.concatenate([[0.0], np.cumsum(power)])
 
-    `draw_year` is given the season of each quarter hour, from 1 in midwinter to -1 in midsummer.
-    """
+
+def _profile(draw_year: _DrawYear, edges: Ints, site: Site, annual_kwh: float, stream: tuple[int, int]) -> Floats:
+    """Draw each local year that `edges` touch, scale it to `annual_kwh` and average it onto `edges`."""
     if annual_kwh == 0:
         return np.zeros(len(edges) - 1)
     timezone = site.timezone
     first, last = (datetime.fromtimestamp(int(at), ZoneInfo(timezone)).year for at in (edges[0], edges[-1] - 1))
     kwh = np.zeros(len(edges) - 1)
     for year in range(first, last + 1):
-        start, end = month_start(year, 1, timezone), month_start(year + 1, 1, timezone)
-        quarters = _week_minutes(start, end, timezone)
-        winter = np.cos(2 * np.pi * (np.linspace(0, 365, len(quarters)) - midwinter_day(site.latitude)) / 365)
-        power = draw_year(np.random.default_rng([*stream, year]), quarters, winter, annual_kwh)
-        so_far = np.concatenate([[0.0], np.cumsum(power)])
-        at_edges = np.interp(edges, start + 60.0 * np.arange(len(so_far)), so_far)
+        so_far = _summed_year(draw_year, year, timezone, site.latitude, annual_kwh, stream)
+        at_edges = np.interp(edges, month_start(year, 1, timezone) + 60.0 * np.arange(len(so_far)), so_far)
         kwh += np.diff(at_edges) * annual_kwh / so_far[-1]
     return kwh * 3600 / np.diff(edges)
 
