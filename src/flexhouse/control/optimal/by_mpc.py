@@ -17,7 +17,7 @@ _LEAD = 2.5e-3  # of the bill
 
 
 class _Trial:
-    """Judged after a day, and then whenever the time has doubled, as if the best run went on from there."""
+    """Judged after 1, 2, 4 and so on to `_FAIR_DAYS`, and then at that interval, as if the best run went on."""
 
     def __init__(self, scenario: Scenario, comfort: Comfort, best: Trajectory) -> None:
         self._scenario, self._comfort, self._best = scenario, comfort, best
@@ -29,7 +29,7 @@ class _Trial:
         scenario, best = self._scenario, self._best
         if not self._due <= steps < scenario.steps:
             return False
-        self._due *= 2
+        self._due += min(self._due, self._fair)
         joined = replace(best, log=best.log._replace(rows=np.concatenate([run.rows[:steps], best.rows[steps:]])))
         if scenario.plant.building.present:
             self.lost = bool(
