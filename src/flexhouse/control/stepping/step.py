@@ -8,7 +8,7 @@ from math import isnan
 from typing import NamedTuple
 
 from flexhouse.base.arrays import Floats, Ints
-from flexhouse.base.jit import called, clip, inline, kernel
+from flexhouse.base.jit import clip, inline, kernel
 from flexhouse.control.stepping.machines import Machines, machine_step, may_start
 from flexhouse.control.thermostats import Schedule, SetPoints, Thermostats, ask, set_points
 from flexhouse.plant import UNLIMITED
@@ -91,7 +91,7 @@ def _with_compressor(plant: Plant, state: State, now: Now, asked: Heating, kw: f
     return Heating(Charge(kw, heater_kw, 1.0, UNLIMITED), water, room_kw, asked.cooling_kw, asked.room_setpoint_c)
 
 
-@called
+@inline
 def _heating(world: World, row: Floats, action: Floats, k: int) -> tuple[Heating, tuple[bool, bool]]:
     state, now, usual = _state(row), at(world.series, k), set_points(world.usual, k)
     room_c = _or(action, _ROOM, usual.room_c)
@@ -133,7 +133,7 @@ def _start_machines(world: World, row: Floats, starts: Ints, action: Floats, k: 
     return total_kw
 
 
-@called
+@inline
 def _net_kw(world: World, row: Floats, asked: Heating, machines_kw: float, k: int) -> float:
     """What the house would draw with the battery at rest."""
     plant, now = world.plant, at(world.series, k)
