@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from made import CHOICES, FLAT, SPOT, days, helsinki_2013, run
+from made import CHOICES, FLAT, SPOT, days, helsinki_2013, run, sizes
 from pytest import approx
 from scipy.optimize import linprog
 
@@ -16,6 +16,7 @@ from flexhouse.case.controls import CONTROLLERS
 from flexhouse.control import controller
 from flexhouse.control.comfort import comfort_of, keeps_comfort
 from flexhouse.control.mpc.objective import Planner
+from flexhouse.control.optimal import by_mpc
 from flexhouse.control.optimal.rival import Rival
 from flexhouse.plant.record import Record
 from flexhouse.plant.scenario import prepare
@@ -154,6 +155,13 @@ def test_mpc_is_given_up_once_it_is_colder_or_no_cheaper(monkeypatch, house, mos
     monkeypatch.setattr(Planner, "plan", lambda *args: plans.append(1) or plan(*args))
     run({"house": house, "tariff.peak_eur_kw": 5}, days("2013-01-01", "2013-02-10"), OPTIMAL)
     assert 24 <= len(plans) <= 24 * most_days
+
+
+def test_a_peak_that_the_plant_overshot_is_held_by_the_next_plan(monkeypatch):
+    """The first plan leaves the battery no reserve for its error in the COP, and February's peak is then 3.8 kW."""
+    monkeypatch.setattr(by_mpc, "run", lambda *args: None)
+    result = run(sizes(9, 1, 7), {"tariff.peak_eur_kw": 5}, days("2013-01-01", "2013-02-28"), OPTIMAL)
+    assert result.grid_kw.sel(time="2013-02").max() < 3.4
 
 
 def test_a_battery_that_trades_in_short_steps_gets_levels_enough():

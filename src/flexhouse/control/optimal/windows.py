@@ -61,6 +61,7 @@ class Windows:
         self.marginal_eur_kwh = np.array(self.prices[0])  # of more load in each block, by the last run's plans
         self.around, self.runs = self._around(reference), 0
         self.forced_kw = self._forced_kw(reference)
+        self.overshot_kw = np.zeros(scenario.steps)  # above the planned peaks; later plans hold that much in reserve
         self.foreseen, self.aim, self.reference = len(self.edges) > scenario.steps, comfort, reference
         self.guarded = np.zeros(scenario.steps, bool)
         self.stores = {
@@ -148,7 +149,7 @@ class Windows:
         machines_kw, log = appliance_kw(scenario.steps, scenario.runs, starts), scenario.empty_log()
         floors_kwh = np.array(log.stores.steps["buy_to_kwh"])
         course = Course(scenario.plant, scenario.series, machines_kw, policy, floors_kwh, log)
-        extra_kw = block_means(machines_kw + self.forced_kw, self.edges)
+        extra_kw = block_means(machines_kw + self.forced_kw + self.overshot_kw, self.edges)
         unsolved, hours = 0, scenario.plant.step_h
         least_kwh = [needed_kwh(each, each.charge_kw * each.charge_efficiency * hours) for each in self.stores.values()]
         alike: dict[int, Any] = {}  # by length: a first plan starts from the last one of its shape
@@ -171,5 +172,6 @@ class Windows:
         weight, aired_kw = 1 / (1 + self.runs / 2), self.around.aired_kw
         means = (old + weight * (new - old) for old, new in zip(self.around, self._around(run), strict=True))
         self.around, self.forced_kw = Around(*means)._replace(aired_kw=aired_kw), self._forced_kw(run)
+        self.overshot_kw += np.maximum(run["grid_kw"] - policy["peak_kw"], 0.0)
         self._aim_higher(run)
         return run
