@@ -61,3 +61,10 @@ def test_plans_that_keep_losing_are_tried_ever_more_seldom(monkeypatch):
     planned = np.flatnonzero((own["tank_c"] > usual["tank_c"] + 5).reshape(31, 24).any(axis=1))
     assert 3 <= len(planned) <= 12
     assert np.diff(planned).max() >= 10
+
+
+def test_the_battery_holds_the_peak_through_a_legionella_cycle():
+    keys = {"house": "air_source", "time.step_minutes": 60, "pv.kwp": 12, "hot_water_tank.legionella_c": 60}
+    keys |= {"battery.capacity_kwh": 12, "tariff.peak_eur_kw": 10, "data.demo_year": 2013}
+    _, usual, own = runs(keys | {"battery.wear_eur_kwh": 0.03} | days("2013-07-08", "2013-07-15"))
+    assert own["grid_kw"].max() <= usual["grid_kw"].max() + 0.01

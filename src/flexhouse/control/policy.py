@@ -22,6 +22,7 @@ from flexhouse.plant.heat import (
     thermostat_cooling_kw,
     water_tank_duty,
     water_tank_step,
+    with_hygiene,
 )
 from flexhouse.plant.heat_pump import HeatPump
 from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at, weather
@@ -164,7 +165,7 @@ def _room_kw(plant: Plant, state: State, now: Now, floor_c: float, goal_c: float
 
 @called
 def _heat(plant: Plant, state: State, now: Now, asked: Heating) -> Heat:
-    return heat_step(plant, state, now, asked)
+    return heat_step(plant, state, now, with_hygiene(plant, state, now, asked))
 
 
 @called

@@ -83,6 +83,8 @@ def water_tank_step(plant: Plant, state: State, now: Now, charge: Charge) -> Flo
 @inline
 def with_hygiene(plant: Plant, state: State, now: Now, asked: Heating) -> Heating:
     """A legionella cycle overrides what is asked. The heater joins in where the compressor gets no further."""
+    if not (plant.timed and now.hygiene_c > 0.0):
+        return asked
     alone = water_tank_duty(plant, state, now).compressor_kw == 0.0
     helps = alone or state.water_tank_c > min(now.hygiene_c, plant.water_tank.reach_c) - _NEARLY_K
     water = Charge(UNLIMITED, UNLIMITED if helps else asked.water_tank.heater_kw, 1.0, now.hygiene_c)

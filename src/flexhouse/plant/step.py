@@ -64,8 +64,7 @@ def advance(
 ) -> State:
     """Carry out what a controller asks as far as the plant can, and record it as step `k`."""
     hours, battery, limit_kw = plant.step_h, plant.battery, most_import_kw(plant, now, appliance_kw)
-    if plant.timed and now.hygiene_c > 0.0:
-        asked = with_hygiene(plant, state, now, asked)
+    asked = with_hygiene(plant, state, now, asked)
     for _ in range(_SHEDDING_ROUNDS):
         heat = heat_step(plant, state, now, asked)
         load_kw = now.load_kw + appliance_kw + heat.electric_kw

@@ -13,7 +13,7 @@ from flexhouse.control.stepping.machines import Machines, machine_step, may_star
 from flexhouse.control.thermostats import Schedule, SetPoints, Thermostats, ask, set_points
 from flexhouse.plant import UNLIMITED
 from flexhouse.plant.building import Rooms
-from flexhouse.plant.heat import heat_step, open_valve_kw, water_tank_step
+from flexhouse.plant.heat import heat_step, open_valve_kw, water_tank_step, with_hygiene
 from flexhouse.plant.layers import top_c
 from flexhouse.plant.model import Exchange, Heating, Now, Plant, Series, State, at
 from flexhouse.plant.record import Log, record_at
@@ -137,7 +137,7 @@ def _start_machines(world: World, row: Floats, starts: Ints, action: Floats, k: 
 def _net_kw(world: World, row: Floats, asked: Heating, machines_kw: float, k: int) -> float:
     """What the house would draw with the battery at rest."""
     plant, now = world.plant, at(world.series, k)
-    kw = heat_step(plant, _state(row), now, asked).electric_kw
+    kw = heat_step(plant, _state(row), now, with_hygiene(plant, _state(row), now, asked)).electric_kw
     kw += now.load_kw + machines_kw + plant.battery.standby_kw - now.pv_kw
     if len(world.log.stores.specs):
         limit_kw = most_import_kw(plant, now, machines_kw)
