@@ -20,5 +20,8 @@ class Optimal(EqualComfortPlanner):
         heats = case.tank.volume_m3 or case.hot_water_tank.volume_m3 or case.space_heating.kind != "none"
         alone = by_dp and case.time.step_minutes == 60 and not (case.ev.capacity_kwh or case.tariff.charges_peaks)
         each_s = 1.3e-4 * max(stores_of(case), 1) if heats and not alone else 3.5e-5
-        blocks = blocks_in(case, steps, 60 if case.space_heating.kind == "building" else 15)
+        building = case.space_heating.kind == "building"
+        if heats and case.tariff.charges_peaks:  # in whole months, which are hardest with a buffer tank
+            each_s *= 20 if building and case.tank.volume_m3 else 2.5
+        blocks = blocks_in(case, steps, 60 if building else 15)
         return 0.01 + by_dp * case.control.dp.seconds(case, steps) + blocks * each_s
