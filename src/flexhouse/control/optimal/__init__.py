@@ -8,7 +8,7 @@ from flexhouse.bill import by_the_kwh, objective_eur
 from flexhouse.bill.programme import own_threads
 from flexhouse.case.controls.dp import dp_fault, dp_size_fault
 from flexhouse.control import forecast_rules, price_rules, reference, self_consumption, smart
-from flexhouse.control.comfort import Comfort, comfort_of, keeps_comfort
+from flexhouse.control.comfort import comfort_of, keeps_comfort
 from flexhouse.control.optimal import by_dp, by_mpc
 from flexhouse.control.optimal.rival import Rival
 from flexhouse.control.optimal.windows import Windows
@@ -22,25 +22,6 @@ _UNPLANNED = (
     "No plan of control.kind: optimal kept the reference's comfort on the true plant, so its result is that of the "
     "best other controller, and no true optimum."
 )
-
-
-def _programmes(scenario: Scenario, comfort: Comfort, usual: Trajectory) -> Iterator[Trajectory]:
-    """Each is linear around those before it, and moves the appliances, until that gains no more."""
-    windows, usual_eur, least_eur = Windows(scenario, comfort, usual), objective_eur(scenario, usual), inf
-    run, starts, shifts = usual, scenario.usual_starts, by_dp.shifts(scenario)
-    rival = None
-    with own_threads():
-        for _ in range(_MOST_RUNS if shifts or by_dp.heats(scenario) else 1):
-            starts = windows.moved(run, starts) if shifts else starts
-            if not (tried := windows.run(starts, rival)):
-                break
-            yield (run := tried)
-            eur = objective_eur(scenario, run)
-            if keeps_comfort(scenario, comfort, usual, run):
-                if least_eur - eur <= _SETTLED * abs(usual_eur - eur):
-                    break
-                least_eur = eur
-                rival = Rival(scenario, run, _BEHIND * abs(usual_eur - eur)) if by_the_kwh(scenario) else None
 
 
 class _Contest:
@@ -60,6 +41,29 @@ class _Contest:
         return eur, kept
 
 
+def _programmes(contest: _Contest) -> Iterator[tuple[Trajectory, float, bool]]:
+    """Each is linear around those before it, and moves the appliances, until that gains no more.
+
+    Each is entered in the contest, and comes with its saving and whether it keeps the comfort.
+    """
+    scenario, usual, usual_eur = contest.scenario, contest.usual, contest.usual_eur
+    windows, least_eur = Windows(scenario, contest.comfort, usual), inf
+    run, starts, shifts = usual, scenario.usual_starts, by_dp.shifts(scenario)
+    rival = None
+    with own_threads():
+        for _ in range(_MOST_RUNS if shifts or by_dp.heats(scenario) else 1):
+            starts = windows.moved(run, starts) if shifts else starts
+            if not (tried := windows.run(starts, rival)):
+                break
+            eur, kept = contest.enter(run := tried)
+            yield run, usual_eur - eur, kept
+            if kept:
+                if least_eur - eur <= _SETTLED * abs(usual_eur - eur):
+                    break
+                least_eur = eur
+                rival = Rival(scenario, run, _BEHIND * abs(usual_eur - eur)) if by_the_kwh(scenario) else None
+
+
 def run(scenario: Scenario) -> Trajectory:
     """The other controllers run with their defaults, so that the optimum follows from the house alone."""
     contest, plain, planned = _Contest(scenario), by_dp.under_dp(scenario), False
@@ -70,13 +74,10 @@ def run(scenario: Scenario) -> Trajectory:
             return replace(contest.best, warnings=[])
     promised_eur = kept_eur = 0.0  # savings
     warnings = list[str]()
-    for tried in _programmes(scenario, contest.comfort, contest.usual):
-        eur, kept = contest.enter(tried)
-        promised_eur, kept_eur = (
-            max(promised_eur, contest.usual_eur - eur),
-            max(kept_eur, (contest.usual_eur - eur) * kept),
-        )
-        planned, warnings = planned or kept, tried.warnings
+    for tried, saved_eur, kept in _programmes(contest):
+        promised_eur, warnings = max(promised_eur, saved_eur), tried.warnings
+        if kept:
+            kept_eur, planned = max(kept_eur, saved_eur), True
     nonlinear = by_dp.is_nonlinear(scenario)
     if nonlinear and kept_eur <= _MOSTLY * promised_eur:  # its guards hold where plans keep missing
         contest.enter(smart.run(plain))
