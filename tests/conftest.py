@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Files that start Snakemake or other commands are the slow ones. They go first, so that workers end together."""
-    items.sort(key=lambda item: not {"Project", "command"} & vars(item.module).keys())
+    items.sort(key=lambda item: not {"Project", "command", "quick_command"} & vars(item.module).keys())
 
 
 def pytest_collection_finish():

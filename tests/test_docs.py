@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import yaml
 from pages import FILE, code_blocks, save_files
-from shell import ROOT, command
+from shell import ROOT, quick_command
 
 import flexhouse
 from flexhouse.case import flatten
@@ -49,7 +49,7 @@ def british_downloads(data, weather):
 def project(tmp_path_factory):
     """A folder from `flexhouse init`, with the downloads that the pages name."""
     folder = tmp_path_factory.mktemp("docs")
-    assert command("flexhouse", "init", folder).returncode == 0
+    assert quick_command("flexhouse", "init", folder).returncode == 0
     hours = pd.date_range("2013-01-07", periods=24 * 7, freq="h", tz="Europe/Helsinki")
     prices = pd.DataFrame({"time": hours, "Price [EUR/MWh]": 40 + 20 * np.sin(hours.hour / 4)})
     prices.to_csv(folder / "data/prices.csv", index=False)
@@ -74,14 +74,20 @@ def project(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def validator():
+    jsonschema.Draft202012Validator.check_schema(schema := manual.schema())
+    return jsonschema.Draft202012Validator(schema)
+
+
 @pytest.mark.parametrize("text", blocks("yaml"))
-def test_a_config_snippet_runs(text, project, monkeypatch):
+def test_a_config_snippet_runs(text, project, validator, monkeypatch):
     monkeypatch.chdir(project)
     keys = parse(text, "the snippet")
     if "studies" not in keys:
         assert np.isfinite(flexhouse.simulate(flatten(keys) | SHORT).cost_eur)
         return
-    jsonschema.validate(keys, manual.schema())
+    validator.validate(keys)
     config = Config.model_validate(keys)
     for study in config.studies.values():
         result = flexhouse.sweep(study.model_dump() | {"set": flatten(config.set) | flatten(study.set) | SHORT})
@@ -92,11 +98,11 @@ def test_a_config_snippet_runs(text, project, monkeypatch):
 def test_the_commands_run(text, project):
     for words in filter(None, (shlex.split(line, comments=True) for line in text.splitlines())):
         if words[0] == "make":  # this test runs under it
-            done = command(*words, "--dry-run", cwd=ROOT)
+            done = quick_command(*words, "--dry-run", cwd=ROOT)
         elif words[0] == ".":
-            done = command("test", "-f", words[1], cwd=ROOT)
+            done = quick_command("test", "-f", words[1], cwd=ROOT)
         else:  # `make test-slurm` runs the profiles for real
-            done = command(*words, *["--dry-run"] * ("--profile" in words), cwd=project)
+            done = quick_command(*words, *["--dry-run"] * ("--profile" in words), cwd=project)
         assert done.returncode == 0, done.stdout + done.stderr
     if "config/graz.yaml" in text:  # fetched from the server of conftest.py
         page = (project / "results/graz/report.html").read_text()
@@ -105,7 +111,7 @@ def test_the_commands_run(text, project):
 
 
 def test_the_own_house_page_says_which_battery_and_how_sure_in_pounds(project):
-    done = command("snakemake", "--cores", 2, "--configfile", "my-house.yaml", cwd=project)
+    done = quick_command("snakemake", "--cores", 2, "--configfile", "my-house.yaml", cwd=project)
     assert done.returncode == 0, done.stderr
     cases, choices = (pd.read_csv(project / "results/battery" / name) for name in ("summary.csv", "choices.csv"))
     assert set(cases.years) == {2022, 2023, 2024} and (cases.period_years == 1).all()
@@ -122,7 +128,7 @@ def test_the_own_house_page_says_which_battery_and_how_sure_in_pounds(project):
 def test_the_python_snippets_run(project, monkeypatch, capsys):
     monkeypatch.chdir(project)
     (project / "first.yaml").write_text(block("yaml", "docs/sweeps.md"))
-    done = command(
+    done = quick_command(
         "snakemake", "results/insulation/timeseries.nc", "--cores", 2, "--configfile", "first.yaml", cwd=project
     )
     assert done.returncode == 0, done.stderr
@@ -150,8 +156,7 @@ def test_the_generated_files_are_up_to_date():
     assert not stale, "run python -m flexhouse.commands.manual"
 
 
-def test_the_schema_takes_the_configs_and_catches_typos():
-    validator = jsonschema.Draft202012Validator(manual.schema())
+def test_the_schema_takes_the_configs_and_catches_typos(validator):
     for name in ("config.yaml", "real-data.yaml"):
         validator.validate(parse((ROOT / "config" / name).read_text(), name))
     for keys in ({"pv.kwpp": 3}, {"pv": {"kwpp": 3}}, {"pv.kwp": "big"}, {"control.kind": "best"}):

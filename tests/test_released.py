@@ -13,7 +13,7 @@ import shutil
 import pytest
 import xarray as xr
 from promised import PRESETS, interface
-from shell import ROOT, command
+from shell import ROOT, quick_command
 from typer.testing import CliRunner
 
 import flexhouse
@@ -79,7 +79,9 @@ def test_a_case_of_a_stored_study_runs_again(folder):
 
 def test_the_config_of_a_stored_study_runs_again_over_its_results(folder):
     summary = "results/stored/summary.nc"
-    done = command("snakemake", summary, "-s", ROOT / "Snakefile", "--configfile", "study.yaml", "-c", 1, cwd=folder)
+    done = quick_command(
+        "snakemake", summary, "-s", ROOT / "Snakefile", "--configfile", "study.yaml", "-c", 1, cwd=folder
+    )
     assert done.returncode == 0, done.stderr
     for name in ("summary.nc", "timeseries.nc"):
         old, new = (xr.load_dataset(top / "results/stored" / name) for top in (RELEASED, folder))

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from browser import evaluate
 from made import days, write_inputs
-from shell import Project, command
+from shell import Project, command, quick_command
 
 import flexhouse
 from flexhouse.figures.study import Study
@@ -122,7 +122,7 @@ def test_the_command_shown_reruns_the_clicked_case(seen, project, study):
 
 def test_a_rerun_says_when_the_input_has_changed(project, tmp_path):
     write_inputs(tmp_path / "in.csv", 48, spot_eur_mwh=500, load_kw=1, pv_kw_per_kwp=0)
-    done = command("flexhouse", "rerun", project.folder / RESULTS / "gap", 0, "-o", "out", cwd=tmp_path)
+    done = quick_command("flexhouse", "rerun", project.folder / RESULTS / "gap", 0, "-o", "out", cwd=tmp_path)
     assert "in.csv has changed" in done.stderr and "The study holds" in done.stderr
     assert (tmp_path / "out/run.nc").exists()
 
@@ -136,7 +136,7 @@ def test_a_rerun_says_when_the_input_has_changed(project, tmp_path):
     ],
 )
 def test_a_bad_rerun_is_refused_and_writes_nothing(project, words, message):
-    done = command("flexhouse", "rerun", f"{RESULTS}/{words[0]}", *words[1:], cwd=project.folder)
+    done = quick_command("flexhouse", "rerun", f"{RESULTS}/{words[0]}", *words[1:], cwd=project.folder)
     assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
     assert not (project.folder / RESULTS / "gap/cases").exists()
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import warm
 import xarray as xr
 import yaml
 
@@ -24,6 +25,13 @@ def command(*words, cwd=None, env=None, seconds=600):
     """Snakemake can ignore SIGTERM, hence `timeout -k`."""
     words = ["timeout", "-k", "5", str(seconds), *map(str, words)]
     return subprocess.run(words, cwd=cwd, env=environment() | (env or {}), capture_output=True, text=True, check=False)
+
+
+def quick_command(*words, cwd=None, env=None):
+    """Our own two commands start warm, unless they are given variables, which libraries may read when imported."""
+    if env or words[0] not in ("snakemake", "flexhouse"):
+        return command(*words, cwd=cwd, env=env)
+    return warm.run(words, cwd, environment(), seconds=600)
 
 
 class Project:
@@ -44,7 +52,7 @@ class Project:
         return ["snakemake", *more, "-s", self.snakefile, "--configfile", "my.yaml"]
 
     def attempt(self, *more, cores=2, env=None):
-        done = command(*self.words(*more), "--cores", cores, cwd=self.folder, env=env)
+        done = quick_command(*self.words(*more), "--cores", cores, cwd=self.folder, env=env)
         return done.returncode, done.stdout + done.stderr
 
     def run(self, *more, **options):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from made import days
-from shell import BIN, ROOT, Project, command, simulations
+from shell import BIN, ROOT, Project, command, quick_command, simulations
 
 import flexhouse
 from flexhouse.studies.config import Config
@@ -86,10 +86,10 @@ def test_the_module_of_the_manual_runs_its_own_config(tmp_path):
     example = re.search(r"```snakemake\n(.*?)```", (ROOT / "docs/clusters.md").read_text(), re.DOTALL)[1]
     (tmp_path / "Snakefile").write_text(example)
     (tmp_path / "flexhouse").symlink_to(ROOT)
-    done = command("snakemake", "--cores", 2, cwd=tmp_path)
+    done = quick_command("snakemake", "--cores", 2, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert len(pd.read_csv(tmp_path / "costs.csv")) == 2 and simulations(done.stderr) == 4  # with the optima
-    assert "Nothing to be done" in command("snakemake", "--cores", 2, cwd=tmp_path).stderr
+    assert "Nothing to be done" in quick_command("snakemake", "--cores", 2, cwd=tmp_path).stderr
 
 
 def test_a_project_and_results_of_the_first_release_are_brought_up_to_date(tmp_path):
@@ -97,7 +97,7 @@ def test_a_project_and_results_of_the_first_release_are_brought_up_to_date(tmp_p
         shutil.copytree(ROOT / part, tmp_path, dirs_exist_ok=True)
     for part in ("config", "envs"):
         shutil.copytree(ROOT / part, tmp_path / part)
-    done = command("snakemake", "--cores", 2, "--configfile", "study.yaml", cwd=tmp_path)
+    done = quick_command("snakemake", "--cores", 2, "--configfile", "study.yaml", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     summary = xr.load_dataset(tmp_path / "results/stored/summary.nc")
     fresh = flexhouse.sweep(json.loads(summary.attrs["study"]))
@@ -108,5 +108,5 @@ def test_a_project_and_results_of_the_first_release_are_brought_up_to_date(tmp_p
 def test_a_config_file_of_nested_aliases_is_refused(tmp_path):
     lines = [f"a{i}: &a{i} [{', '.join([f'*a{i - 1}' if i else 'x'] * 10)}]" for i in range(10)]
     (tmp_path / "bomb.yaml").write_text("\n".join(lines))
-    done = command("snakemake", "-c", 1, "-s", ROOT / "Snakefile", "--configfile", "bomb.yaml", cwd=tmp_path)
+    done = quick_command("snakemake", "-c", 1, "-s", ROOT / "Snakefile", "--configfile", "bomb.yaml", cwd=tmp_path)
     assert done.returncode == 1 and "Error: bomb.yaml, line" in done.stderr and "aliases" in done.stderr

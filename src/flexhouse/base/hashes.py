@@ -36,14 +36,17 @@ def module_file(path: str) -> str:
 
 
 @cache
+def _modules() -> frozenset[str]:
+    return frozenset(file.relative_to(_ROOT).as_posix() for file in _ROOT.rglob("*.py"))
+
+
+@cache
 def _imports(file: str) -> frozenset[str]:
     found = set()
     for package, names in _IMPORT.findall((_ROOT / file).read_text(encoding="utf-8")):
-        paths = [f"{package}.{name}".replace(".", "/")[1:] for name in re.findall(r"\w+", names)]
-        modules = {path + end for path in paths for end in (".py", "/__init__.py") if (_ROOT / (path + end)).is_file()}
-        own = (package.replace(".", "/") + end for end in (".py", "/__init__.py"))
-        found |= modules | {path[1:] for path in own if package and (_ROOT / path[1:]).is_file()}
-    return frozenset(found)
+        dotted = [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+        found |= {name.replace(".", "/")[1:] + end for name in dotted for end in (".py", "/__init__.py")}
+    return _modules() & found
 
 
 @cache

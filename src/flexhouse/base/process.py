@@ -6,8 +6,9 @@ from typing import Any
 
 
 def collect_seldom() -> None:
-    """Scanning the libraries' objects for garbage, again and again, would slow the start and the end."""
-    gc.set_threshold(50_000, 10, 100)
+    """Scanning the libraries' objects for garbage would slow the start and the end. The first scan waits for them."""
+    gc.set_threshold(500_000)
+    gc.callbacks.append(lambda phase, info: gc.set_threshold(50_000, 10, 100))
     atexit.register(gc.freeze)
 
 
