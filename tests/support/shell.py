@@ -1,15 +1,17 @@
 """Running the commands as a user would."""
 
+import atexit
 import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
-import warm
 import xarray as xr
 import yaml
 
@@ -27,11 +29,23 @@ def command(*words, cwd=None, env=None, seconds=600):
     return subprocess.run(words, cwd=cwd, env=environment() | (env or {}), capture_output=True, text=True, check=False)
 
 
+@cache
+def warm_python():
+    """The stand-in of warm.py, for as long as this process lives."""
+    folder = tempfile.TemporaryDirectory()
+    words, pipe = [sys.executable, Path(__file__).with_name("warm.py"), folder.name], subprocess.PIPE
+    server = subprocess.Popen(words, stdin=pipe, stdout=pipe, env=environment() | {"MPLBACKEND": "Agg"})
+    atexit.register(folder.cleanup)
+    atexit.register(server.communicate)
+    assert server.stdout.readline()
+    return Path(folder.name, "python")
+
+
 def quick_command(*words, cwd=None, env=None):
     """Our own two commands start warm, unless they are given variables, which libraries may read when imported."""
     if env or words[0] not in ("snakemake", "flexhouse"):
         return command(*words, cwd=cwd, env=env)
-    return warm.run(words, cwd, environment(), seconds=600)
+    return command(warm_python(), BIN / words[0], *words[1:], cwd=cwd)
 
 
 class Project:
