@@ -71,7 +71,8 @@ def gather(order: str, folder: str) -> None:
 
 def _without_dask() -> None:
     """Xarray imports it if it can, only to find that no array is dask's."""
-    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    if "xarray" not in sys.modules:  # else it has seen dask, and counts on it
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def _chapter(folder: Path) -> dict[str, Any]:
