@@ -143,6 +143,17 @@ def test_the_workflow_finds_the_same_and_then_rests(tmp_path):
     assert xr.load_dataset(tmp_path / "again/run.nc")["annual_cost_eur"] == pytest.approx(stored["best_cost_eur"].min())
 
 
+def test_other_code_of_the_optimiser_searches_again(tmp_path, monkeypatch):
+    study = {"set": WEEKS | PRICES, "search": {"keys": {"pv.kwp": SIZES["pv.kwp"]}}}
+    config = Config(results_dir=str(tmp_path), studies={"size": study})
+
+    def batches(edited):
+        monkeypatch.setattr(plan, "source_hash", lambda *files: str(edited in files))
+        return plan.make_plan(config, 1, False).batches.keys()
+
+    assert batches(None) == batches("figures/page.py") != batches("studies/search/optimiser.py")
+
+
 def test_it_says_when_it_was_cut_short_or_found_nothing():
     with pytest.warns(UserWarning, match="stopped at 2 trials.*max_trials"):
         flexhouse.sweep({"set": WEEKS, "search": {"keys": {"pv.kwp": SIZES["pv.kwp"]}, "max_trials": 2}})

@@ -46,6 +46,8 @@ def test_changed_code_reruns_what_it_affects_and_a_failed_case_costs_the_others_
 
     append("figures/page.py", "# a change\n")
     assert jobs_run(project.run("--dry-run", **edited)).keys() & {"simulate", "gather", "figures"} == {"figures"}
+    append("case/doubts/idle/ev.py", "# a change\n")  # it words the warnings in the datasets
+    assert jobs_run(project.run("--dry-run", **edited)).keys() & {"simulate", "gather"} == {"gather"}
     append("plant/tank.py", "# a change\n")
     assert simulations(project.run("--dry-run", **edited)) == 4
     append("plant/tank.py", "")

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from flexhouse.base import user_code
 from flexhouse.base.atomic import write_text
 from flexhouse.base.errors import InputError, within
-from flexhouse.base.hashes import digest, source_hash
+from flexhouse.base.hashes import digest, source_hash, with_imports
 from flexhouse.case import flatten, layered
 from flexhouse.studies import compiling, estimate
 from flexhouse.studies.config import Config, Study
@@ -36,7 +36,6 @@ _SPARE_SERIES_MB = 1000.0  # for each study and run
 _MEASURE_S = 0.01  # for a run's dataset, and one of the user's indicators
 _TRIALS_A_KEY = 35  # about what a search takes
 _TRIAL_S = 0.01  # to check a trial's case, and to keep its result
-_GATHERING_CODE = "studies", "results", "indicators", "__init__.py"
 
 
 class Work(NamedTuple):
@@ -108,7 +107,9 @@ def folder_for(name: str) -> str:
 
 
 def identity_of(name: str, grid: Grid, needs: Needs) -> str:
-    return digest(name, grid.study.model_dump(), list(needs.tasks), needs.measure_ids, source_hash(*_GATHERING_CODE))
+    searching = with_imports("studies/search/job.py") if grid.study.search else ()  # this names a search's batch too
+    code = source_hash("__init__.py", *with_imports("studies/gather.py"), *searching)  # the first has the version
+    return digest(name, grid.study.model_dump(), list(needs.tasks), needs.measure_ids, code)
 
 
 def usable_cores(cores: int) -> int:

@@ -28,7 +28,6 @@ from flexhouse.studies.dimensions import RESERVED, variable_name
 from flexhouse.studies.grid import Grid
 
 CHANGED = "An input file or the code changed during the run. Run again."
-_DATASET_CODE = "simulation/reported.py", "results", "indicators", "studies/measuring.py"
 _LIBRARIES = "numpy", "pvlib", "highspy"  # whose versions can change a result
 _naming_files = attrgetter("data.digest", "ev.digest", "control.digest")
 _OPTIMA_S = 300.0  # of CPU time: what the optima of a study under rules may take unasked
@@ -132,6 +131,11 @@ def _builds_on(kind: str) -> tuple[str, tuple[str, ...]]:
     read = (name for name, each in CONTROLLERS.items() if each.READ_BY_ALL or module_file(f"control/{name}") in files)
     names = tuple(name for name in read if name in Control.model_fields)
     return "".join(map(version, _LIBRARIES)) + source_hash(*files) + kind, names
+
+
+@cache
+def _measuring_code() -> str:
+    return source_hash(*with_imports("studies/measuring.py"))
 
 
 @lru_cache(maxsize=1024)
@@ -271,7 +275,7 @@ def needs_of(grid: Grid, estimator: estimate.Estimator) -> Needs:
         overrides, measures = grid.overrides(number), tasks.measures.setdefault(ids[number], {})
         for name, (_, code) in codes.items():
             function = grid.study.indicators[name].function
-            own_id = measure_ids[name][number] = digest(run, function, code, source_hash(*_DATASET_CODE))
+            own_id = measure_ids[name][number] = digest(run, function, code, _measuring_code())
             measures[own_id] = Measure(own_id, function, code, overrides, run[1])
     files = dict(chain(*hashes.values(), *of_controllers.values(), codes.values()))
     synthetic = not all(data.sources for data, _ in hashes)
