@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from flexhouse import InputError, simulate
 from flexhouse.case import build_case
@@ -52,6 +53,18 @@ def test_the_optimum_of_a_battery_replays_to_the_same_bill(tmp_path, form):
     assert float(again.cost_eur) == pytest.approx(float(best.cost_eur), abs=1e-6)
     assert "could not follow" not in again.warnings
     assert "ignored" not in again.warnings
+
+
+def test_a_case_is_picked_from_several_and_a_damaged_dataset_is_refused(tmp_path):
+    runs = [simulate(HOUSE | {"control.kind": kind}) for kind in ("reference", "optimal")]
+    series = xr.concat([run.battery_kw for run in runs], "case").assign_coords(case=[4, 7])
+    series.to_dataset().assign(time_bounds=runs[0].time_bounds).to_netcdf(file := tmp_path / "timeseries.nc")
+    with pytest.raises(InputError, match=r"case from 4 to 7. Set control.schedule.sheet to one, such as '4'"):
+        simulate(HOUSE | under(file))
+    assert float(simulate(HOUSE | under(file, sheet=7)).cost_eur) == pytest.approx(float(runs[1].cost_eur), abs=1e-6)
+    file.write_bytes(file.read_bytes()[:2000])
+    with pytest.raises(InputError, match="damaged"):
+        simulate(HOUSE | under(file))
 
 
 def test_what_the_file_leaves_open_is_the_reference(plan):

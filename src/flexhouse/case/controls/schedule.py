@@ -46,7 +46,7 @@ class ScheduleFile(Controller):
     decimal: Literal[".", ","] | None = None
     """Decimal mark, if the numbers leave that open."""
     sheet: str | None = None
-    """Sheet of a workbook."""
+    """Sheet of a workbook, or the case of a study's timeseries.nc."""
 
     @field_validator("column", "unit")
     @classmethod

@@ -9,6 +9,7 @@ import numpy as np
 from flexhouse.base.arrays import Floats, Ints
 from flexhouse.base.errors import InputError, nearest
 from flexhouse.case.controls.schedule import POWERS, SET_POINTS, START, ScheduleFile
+from flexhouse.inputs.files.containers.datasets import NETCDF, parsed
 from flexhouse.inputs.files.headers import TIMES, header_score, says
 from flexhouse.inputs.files.numbers import read_numbers
 from flexhouse.inputs.files.pipeline import dated_rows
@@ -17,7 +18,7 @@ from flexhouse.inputs.files.reading import Options
 from flexhouse.inputs.files.series import intervals
 from flexhouse.inputs.files.stamps import EXAMPLE, spelt
 from flexhouse.inputs.files.table import Table, read_table
-from flexhouse.inputs.files.text import read_text
+from flexhouse.inputs.files.text import read_bytes, read_text
 from flexhouse.inputs.files.timing import find_clock, read_times, refuse_lost_hours
 from flexhouse.inputs.files.units import Unit, fold, parse_unit, split_unit, words
 from flexhouse.results.glossary import DERIVED, INDICATORS, SERIES
@@ -27,7 +28,6 @@ _NAMED = POWERS + SET_POINTS
 _CHOICES = f"{', '.join(_NAMED)} or {START}NAME"
 _RANGES = {"compressor_kw": (-0.1, 1e6), "room_setpoint_c": (-30, 50)}  # a meter at rest may read a little below 0
 _RESULTS = {*SERIES, *INDICATORS, *DERIVED, "bounds", "time_bounds"}
-_NETCDF = b"\x89HDF", b"CDF\x01", b"CDF\x02"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Actions:
 def read_actions(path: Path, spec: ScheduleFile) -> Actions:
     try:
         with path.open("rb") as file:
-            is_dataset = file.read(4) in _NETCDF
+            is_dataset = file.read(4) in NETCDF
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its permissions.") from None
     with np.errstate(over="ignore", invalid="ignore"):  # absurd values are refused by their range
@@ -181,28 +181,19 @@ def _from_table(path: Path, spec: ScheduleFile) -> Actions:
 
 
 def _from_dataset(path: Path, spec: ScheduleFile) -> Actions:
-    import xarray as xr  # slow to import, and planning a run seldom needs it
-
-    try:
-        dataset = xr.load_dataset(path, engine="netcdf4")
-    except (OSError, ValueError, RuntimeError):
-        raise InputError(f"{path} is a damaged or cut-off netCDF file. Copy it again.") from None
-    if "time_bounds" not in dataset.variables or dataset["time_bounds"].dtype.kind != "M":
+    found = parsed(path, "netCDF", read_bytes(path), Options(KEY, sheet=spec.sheet))
+    if not found["starts"]:
         raise InputError(f"{path} has no time series of flexhouse. Give those of one run, or save the table as CSV.")
-    dataset = dataset.squeeze([dim for dim, size in dataset.sizes.items() if size == 1 and dim != "time"])
-    headers = [str(name) for name, variable in dataset.data_vars.items() if "time" in variable.dims]
+    headers = list(found["variables"])
     chosen = _choose(headers, spec, str(path))
-    starts, ends = dataset["time_bounds"].to_numpy().astype("M8[s]").astype(np.int64).reshape(-1, 2).T
+    starts, ends = (found[times].astype(np.int64) for times in ("times", "ends"))
     if not len(starts) or (ends <= starts).any() or (starts[1:] < ends[:-1]).any():
         raise InputError(f"{path}: its times are missing, repeated or out of order. Save the run again.")
     numbers = {}
     for action, index in chosen.items():
-        variable = dataset[headers[index]]
-        if variable.ndim > 1:
-            dim = next(dim for dim in variable.dims if dim != "time")
-            raise InputError(f"{path} holds several cases. Save one, as with `.isel({{{dim!r}: 0}}).to_netcdf(...)`.")
-        unit = _unit(action, headers[index], str(variable.attrs.get("units", "")), spec, str(path))
-        numbers[action] = _converted(action, variable.to_numpy().astype(float), unit, ends - starts, spec)
+        values, stated, _ = found["variables"][headers[index]]
+        unit = _unit(action, headers[index], stated, spec, str(path))
+        numbers[action] = _converted(action, values, unit, ends - starts, spec)
         if fault := _first_fault(action, numbers[action]):
             raise InputError(f"{path}, at {starts[fault[0]].astype('M8[s]')} UTC: {fault[1]}")
     return Actions(starts, ends, numbers, tuple(_ignored(path, headers, chosen, spec)))

@@ -65,12 +65,15 @@ def _check_size(path: Path, size: int, limit: int) -> None:
         )
 
 
+def read_bytes(path: Path) -> bytes:
+    _check_size(path, path.stat().st_size, MAX_BYTES)
+    with path.open("rb") as file:
+        return _drain(path, file)
+
+
 def _unpack(path: Path, options: Options) -> bytes:
     try:
-        _check_size(path, path.stat().st_size, MAX_BYTES)
-        with path.open("rb") as file:
-            raw = _drain(path, file)
-        return _opened(path, raw, options, MAX_ARCHIVES)
+        return _opened(path, read_bytes(path), options, MAX_ARCHIVES)
     except (gzip.BadGzipFile, zipfile.BadZipFile, EOFError, zlib.error, RuntimeError, UnicodeError, OverflowError):
         raise InputError(f"{path} is a damaged, locked or cut-off archive or workbook. Copy it again.") from None
     except OSError as error:

@@ -120,19 +120,8 @@ def _netcdf(raw: bytes, sheet: str | None) -> dict[str, Any]:
         # ERA5 keeps its final and its preliminary months apart, each empty where the other is not
         return np.fmax.reduce(values, left.index("expver")) if "expver" in left else values
 
-    ticks = numbers(clock) if bounds is None else numbers(bounds).min(axis=1)
-    calendar = getattr(clock, "calendar", "standard").lower()
-    if not np.isfinite(ticks).all():
-        raise Refused(f"has no time in record {np.isfinite(ticks).argmin() + 1}. Save it again.")
-    if calendar in ("standard", "gregorian", "proleptic_gregorian") and len(ticks):
-        units = re.sub("^nano", "micro", clock.units)
-        ticks = ticks / (1 if units == clock.units else 1000)
-        first, second = np.asarray(netCDF4.num2date([ticks[0], ticks[0] + 1], units, calendar))
-        micro = np.rint((ticks - ticks[0]) * (second - first).total_seconds()) * 1e6 + 5e5
-        times = np.datetime64(first.isoformat(), "us") + micro.astype("m8[us]")
-    else:
-        moments = np.asarray(netCDF4.num2date(ticks, clock.units, calendar))
-        times = np.array([moment.isoformat() for moment in moments], "M8[us]")
+    times = _times(clock, numbers(clock) if bounds is None else numbers(bounds).min(axis=1))
+    ends = None if bounds is None else _times(clock, numbers(bounds).max(axis=1))
     place = {
         name: float(numbers(v))
         for name in ("latitude", "longitude")
@@ -144,7 +133,25 @@ def _netcdf(raw: bytes, sheet: str | None) -> dict[str, Any]:
         for v in series
         if v.dimensions.count(axis) == 1
     }
-    return {"times": times.astype("M8[s]"), "starts": bounds is not None, "place": place, "variables": found}
+    return {"times": times, "ends": ends, "starts": bounds is not None, "place": place, "variables": found}
+
+
+def _times(clock: Any, ticks: Any) -> Any:
+    """Ticks in the units and calendar of the variable `clock`, as whole seconds."""
+    import netCDF4
+    import numpy as np
+
+    calendar = getattr(clock, "calendar", "standard").lower()
+    if not np.isfinite(ticks).all():
+        raise Refused(f"has no time in record {np.isfinite(ticks).argmin() + 1}. Save it again.")
+    if calendar in ("standard", "gregorian", "proleptic_gregorian") and len(ticks):
+        units = re.sub("^nano", "micro", clock.units)
+        ticks = ticks / (1 if units == clock.units else 1000)
+        first, second = np.asarray(netCDF4.num2date([ticks[0], ticks[0] + 1], units, calendar))
+        micro = np.rint((ticks - ticks[0]) * (second - first).total_seconds()) * 1e6 + 5e5
+        return (np.datetime64(first.isoformat(), "us") + micro.astype("m8[us]")).astype("M8[s]")
+    moments = np.asarray(netCDF4.num2date(ticks, clock.units, calendar))
+    return np.array([moment.isoformat() for moment in moments], "M8[s]")
 
 
 def _point(variables: Any, sizes: dict[str, int], sheet: str | None) -> dict[str, int]:
