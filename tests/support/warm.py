@@ -1,7 +1,7 @@
 """A stand-in for `python` that starts warm: each call runs in a copy of a server that has imported the libraries.
 
-That spares a second for each command and each of its jobs. A test of how a command starts, or of one that is killed,
-uses `shell.command`, which starts a true Python.
+That spares each command and each of its jobs most of its start. A test of how a command starts, or of one that is
+killed, uses `shell.command`, which starts a true Python.
 
     warm.py FOLDER   writes the stand-in FOLDER/python, and serves its calls until the input ends
 

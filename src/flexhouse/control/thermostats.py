@@ -288,7 +288,7 @@ def _use_surplus(
     return asked
 
 
-_is_plain = inline(is_plain)
+inlined_is_plain = inline(is_plain)
 
 
 @inline
@@ -353,7 +353,7 @@ def set_points(schedule: Schedule, k: int) -> SetPoints:
 
 
 @inline
-def _follow(plant: Plant, state: State, rules: Rules, first: int, last: int, log: Log) -> State:
+def inlined_follow(plant: Plant, state: State, rules: Rules, first: int, last: int, log: Log) -> State:
     series, machines_kw, thermostats, schedule, surplus = rules
     calls = False, False
     for k in range(first, last):
@@ -370,12 +370,12 @@ def _follow(plant: Plant, state: State, rules: Rules, first: int, last: int, log
 
 @kernel
 def _follow_plain(plant: Plant, state: State, rules: Rules, first: int, last: int, log: Log) -> State:
-    return _follow(plant, state, rules, first, last, log) if _is_plain(plant, log) else state
+    return inlined_follow(plant, state, rules, first, last, log) if inlined_is_plain(plant, log) else state
 
 
 @kernel
 def _follow_any(plant: Plant, state: State, rules: Rules, first: int, last: int, log: Log) -> State:
-    return _follow(plant, state, rules, first, last, log)
+    return inlined_follow(plant, state, rules, first, last, log)
 
 
 def follow_steps(plant: Plant, state: State, rules: Rules, first: int, last: int, log: Log) -> State:

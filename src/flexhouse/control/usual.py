@@ -14,8 +14,8 @@ from flexhouse.control.thermostats import (
     Schedule,
     Surplus,
     Thermostats,
-    _follow,
-    _is_plain,
+    inlined_follow,
+    inlined_is_plain,
     thermostats_of,
     usual_schedule,
 )
@@ -53,7 +53,7 @@ def _forgets(plant: Plant, thermostats: Thermostats, log: Log) -> bool:
     """Whether the tanks' temperatures are all that the heat side remembers."""
     if plant.building.present or (plant.tank.present and thermostats.tank_band_k != 0.0):
         return False
-    return not (plant.water_tank.present and thermostats.water_band_k != 0.0) and _is_plain(plant, log)
+    return not (plant.water_tank.present and thermostats.water_band_k != 0.0) and inlined_is_plain(plant, log)
 
 
 @kernel
@@ -65,7 +65,7 @@ def _where_it_differs(plant: Plant, state: State, rules: Rules, usual: Floats, l
             state, k = repeat_steps(plant, state, rules.series.pv_kw, battery_first, usual, log.rows, k)
             if k == len(usual):
                 break
-            state, k = _follow(plant, state, rules, k, k + 1, log), k + 1
+            state, k = inlined_follow(plant, state, rules, k, k + 1, log), k + 1
     return state
 
 
