@@ -48,7 +48,7 @@ def parts():
     return {
         "run": ("`flexhouse run`", command, command, 5),
         "study": ("250 cases, figures and report", partial(workflow, prices), partial(workflow, few_prices), 2),
-        "sweep": ("20,000 cases", partial(workflow, grid(20)), partial(workflow, few_sizes), 1),
+        "sweep": ("20,000 cases", partial(workflow, grid(20)), partial(workflow, few_sizes), 3),
     }
 
 
