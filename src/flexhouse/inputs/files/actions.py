@@ -182,7 +182,7 @@ def _from_table(path: Path, spec: ScheduleFile) -> Actions:
 
 def _from_dataset(path: Path, spec: ScheduleFile) -> Actions:
     found = parsed(path, "netCDF", read_bytes(path), Options(KEY, sheet=spec.sheet))
-    if not found["starts"]:
+    if found["ends"] is None:
         raise InputError(f"{path} has no time series of flexhouse. Give those of one run, or save the table as CSV.")
     headers = list(found["variables"])
     chosen = _choose(headers, spec, str(path))

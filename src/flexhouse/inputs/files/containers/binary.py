@@ -92,7 +92,7 @@ def _parquet(raw: bytes, _: str | None) -> dict[str, Any]:
 
 
 def _netcdf(raw: bytes, sheet: str | None) -> dict[str, Any]:
-    """The variables over time at one point, each with its attributes."""
+    """The variables over time at one point, each with its attributes. With `ends`, the `times` are starts."""
     import netCDF4
     import numpy as np
 
@@ -120,8 +120,11 @@ def _netcdf(raw: bytes, sheet: str | None) -> dict[str, Any]:
         # ERA5 keeps its final and its preliminary months apart, each empty where the other is not
         return np.fmax.reduce(values, left.index("expver")) if "expver" in left else values
 
-    times = _times(clock, numbers(clock) if bounds is None else numbers(bounds).min(axis=1))
-    ends = None if bounds is None else _times(clock, numbers(bounds).max(axis=1))
+    if bounds is None:
+        times, ends = _times(clock, numbers(clock)), None
+    else:
+        edges = numbers(bounds)
+        times, ends = _times(clock, edges.min(axis=1)), _times(clock, edges.max(axis=1))
     place = {
         name: float(numbers(v))
         for name in ("latitude", "longitude")
@@ -133,7 +136,7 @@ def _netcdf(raw: bytes, sheet: str | None) -> dict[str, Any]:
         for v in series
         if v.dimensions.count(axis) == 1
     }
-    return {"times": times, "ends": ends, "starts": bounds is not None, "place": place, "variables": found}
+    return {"times": times, "ends": ends, "place": place, "variables": found}
 
 
 def _times(clock: Any, ticks: Any) -> Any:

@@ -41,10 +41,10 @@ def netcdf_text(path: Path, files: list[bytes], options: Options) -> Converted:
         if not np.array_equal(other["times"], times) or other["variables"].keys() & variables.keys():
             raise InputError(f"{path} holds netCDF files of different periods or places. Unpack it, and join them.")
         variables |= other["variables"]
-    era5 = bool(variables.keys() & {"t2m", "ssrd", "u10"})
+    era5, bounded = bool(variables.keys() & {"t2m", "ssrd", "u10"}), first["ends"] is not None
     for name in sorted(variables.keys() & {"ssrd", "fdir"}):
         values, unit, _ = variables[name]
-        if fold(unit) == "jm2" and not first["starts"]:
+        if fold(unit) == "jm2" and not bounded:
             flux, running = _flux(values, times.astype(np.int64))
             variables[name] = flux, "W/m2", ""
             notes += [f"{path}: {name} adds up from midnight UTC, as in ERA5-Land, so its rises were read."] * running
@@ -62,7 +62,7 @@ def netcdf_text(path: Path, files: list[bytes], options: Options) -> Converted:
             if re.fullmatch(pattern, name.lower()) or re.fullmatch(pattern, standard):
                 series[split_unit(name)[0]] = known, ""
     place = {name: round((x + 180) % 360 - 180, 4) for name, x in first["place"].items() if abs(x) <= 360}
-    facts = {"series": series, "stamps": "start" if first["starts"] else "end" if era5 else None, **place}
+    facts = {"series": series, "stamps": "start" if bounded else "end" if era5 else None, **place}
     return converted(path, columns, Origin("netcdf", facts, notes=tuple(notes)))
 
 
