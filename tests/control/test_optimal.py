@@ -167,8 +167,8 @@ def test_a_peak_that_the_plant_overshot_is_held_by_the_next_plan(monkeypatch):
 def test_a_battery_that_trades_in_short_steps_gets_levels_enough():
     keys = {"house": "gelleschus", "time.step_minutes": 15, "tank.volume_m3": 0, "battery.capacity_kwh": 12}
     keys |= {"tariff.buy": {"spot_factor": 1, "fixed_eur_kwh": 0.02}, "grid.export_limit_kw": 2}
-    keys |= days("2013-03-08", "2013-03-11") | {"heat_pump.part_load_gain": 0, "ev.capacity_kwh": 60}
-    assert run(keys, OPTIMAL).cost_eur < run(keys, {"control.kind": "dp", "control.dp.horizon": "year"}).cost_eur - 0.1
+    keys |= days("2013-03-08", "2013-03-21") | {"heat_pump.part_load_gain": 0, "ev.capacity_kwh": 60}
+    assert run(keys, OPTIMAL).cost_eur < run(keys, {"control.kind": "dp", "control.dp.horizon": "year"}).cost_eur - 0.5
 
 
 def test_appliances_placed_on_coarser_grids_cost_next_to_nothing_more():
